@@ -17,6 +17,8 @@ import open_cascade
 ROOT = Path(__file__).resolve().parent.parent
 BUILT = ROOT / "target" / "release"
 TEAPOT_TOLERANCE = 0.00082
+WORKLOADS = ["store", "plain", "bicubic", "nurbs", "teapot", "curves", "polylines"]
+POINTS = "isoparm cpu, points only"
 Row = dict[str, Any]
 
 
@@ -34,8 +36,9 @@ def build() -> None:
 
 def one_round() -> list[Row]:
     crates = ROOT / "target/peers/release/isoparm-peers"
-    ours = json.loads(output(BUILT / "isoparm", "bench", "store", "plain", "bicubic", "nurbs", "teapot", "curves", "--json"))
-    rows = [row | {"peer": f"isoparm {row['backend']}"} for row in ours]
+    ours = json.loads(output(BUILT / "isoparm", "bench", *WORKLOADS, "--json"))
+    rows = [row | {"peer": f"isoparm {row['backend']}"} for row in ours if row["workload"] != "polylines"]
+    rows += [row | {"workload": "curves", "peer": POINTS} for row in ours if row["workload"] == "polylines"]
     for program in [BUILT / "opensubdiv", BUILT / "gl_tessellation", crates]:
         rows += json.loads(output(program))
     result = open_cascade.measure(ROOT / "examples/models/teapot.bpt", TEAPOT_TOLERANCE)
@@ -69,6 +72,8 @@ def ratios(rows: list[Row]) -> dict[tuple[str, str], float]:
             against["bicubic", "the plain kernel"] = seconds(rows, "plain", us)
         for (workload, other), theirs in against.items():
             found[f"{workload} against {other}", backend] = theirs / seconds(rows, workload, us)
+    lyon = "lyon, 2D points only"
+    found[f"polylines against {lyon}", "cpu"] = seconds(rows, "curves", lyon) / seconds(rows, "curves", POINTS)
     return found
 
 

@@ -31,13 +31,16 @@ fn evaluate_borders(invocation: Invocation) {
     let floor = 16.0 * ROUNDING * largest(anchor) + 2.0 * patches[job.item].gap;
 
     let count = stretch.steps.y - stretch.steps.x;
+    if count == 0u {
+        return;
+    }
     var pending = select((1u << count) - 1u, NONE, count == STRIP);
-    for (var attempt = 0u; attempt < ATTEMPTS && pending != 0u; attempt++) {
+    for (var attempt = 0u; ; attempt++) {
         let inset = INSETS[attempt];
-        let reduced = reduce(walk, inset, anchor);
+        let reduced = reduce(walk, select(ORDER, 2u, attempt == 0u), inset, anchor);
         var along = reduced.along;
         var across = reduced.across;
-        for (var left = pending; left != 0u; left &= left - 1u) {
+        for (var left = pending; ; left &= left - 1u) {
             let bit = firstTrailingBit(left);
             let k = stretch.steps.x + bit;
             let t = ends.x + (ends.y - ends.x) * fraction(border, k, segments);
@@ -53,6 +56,12 @@ fn evaluate_borders(invocation: Invocation) {
                 let at = mix(uv.xy, uv.zw, on_side(border.bits & 3u, t));
                 store_vertex(first + k, vertices[source].xyz, direction_or(normal, vec3(0.0, 0.0, 1.0)), at);
             }
+            if (left & (left - 1u)) == 0u {
+                break;
+            }
+        }
+        if pending == 0u || attempt + 1u == ATTEMPTS {
+            break;
         }
     }
 }

@@ -14,13 +14,12 @@ fn evaluate_edges(invocation: Invocation) {
     let anchor = nets[walk.start].xyz;
     var curve = load_curve(walk.start, walk.along, anchor);
     let step = (edge.end - edge.start) / f32(segments);
+    let unscale = request.unscale;
     let steps = strip(segments - 1u, job.number);
     for (var k = steps.x; k < steps.y; k++) {
         let t = edge.start + f32(k + 1u) * step;
         var basis = bernstein(t);
-        let position = (anchor + project(sample_curve(&curve, &basis, t).point)) * request.unscale;
-        vertices[first + k].x = position.x;
-        vertices[first + k].y = position.y;
-        vertices[first + k].z = position.z;
+        let position = (anchor + project(sample_curve(&curve, &basis, t).point)) * unscale;
+        vertices[first + k] = vec4(position, 0.0);
     }
 }

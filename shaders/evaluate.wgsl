@@ -9,25 +9,32 @@ fn evaluate_patches(invocation: Invocation) {
         return;
     }
     let pattern = patterns[job.item];
-    let column = find_column(pattern, job.number);
-    let columns = pattern.segments.x - 1u;
-    let first = offsets[job.item][VERTICES] + pattern.perimeter + column.index;
+    let size = grid_size(pattern);
+    let column = find_column(size, job.number);
+    if column.index >= size.x {
+        return;
+    }
+    let place = column_place(size, column.index);
+    let first = offsets[job.item][VERTICES] + pattern.perimeter + place.x;
     let step = 1.0 / vec2f(pattern.segments);
     let u = f32(column.index + 1u) * step.x;
     let uv = patches[job.item].uv;
     let net = patches[job.item].net;
     let anchor = nets[net].xyz;
-    let reduced = reduce(Walk(net, ORDER, 1u), u, anchor);
+    let reduced = reduce(Walk(net, ORDER, 1u), ORDER, u, anchor);
     var along = reduced.along;
     var across = reduced.across;
     let first_row = part.rows.x;
     let unscale = request.unscale;
-    for (var row = column.rows.x; row < column.rows.y; row++) {
+    for (var row = column.rows.x; ; row++) {
         let v = f32(first_row + row) * step.y;
         let found = sample_isocurve(&along, &across, v);
         let normal = direction_or(cross(found.across, found.along), vec3(0.0, 0.0, 1.0));
         let at = mix(uv.xy, uv.zw, vec2(u, v));
-        store_vertex(first + row * columns, (anchor + found.point) * unscale, normal, at);
+        store_vertex(first + row * place.y, (anchor + found.point) * unscale, normal, at);
+        if row + 1u >= column.rows.y {
+            break;
+        }
     }
 }
 

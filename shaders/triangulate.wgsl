@@ -23,17 +23,21 @@ fn cells(invocation: Invocation) {
         }
         return;
     }
-    let column = find_column(pattern, job.number);
-    let columns = pattern.segments.x - 1u;
-    let rows = grid_rows(pattern);
-    let end = select(0u, min(column.rows.y, rows.y - rows.x), column.index + 1u < columns);
-    let first = offset.y + 3u * ring_triangles(pattern) + 6u * column.index;
+    let size = grid_size(pattern);
+    let column = find_column(size, job.number);
+    let left = column_place(size, column.index);
+    let right = column_place(size, column.index + 1u);
+    // The cells are in panels too, which also lets a draw use each vertex again while it is cached.
+    let cell = column_place(size - 1u, column.index);
+    let first = offset.y + 3u * ring_triangles(pattern);
+    let end = select(0u, min(column.rows.y, size.y - 1u), column.index + 1u < size.x);
+    let step = vec2(left.y, right.y);
     for (var row = column.rows.x; row < end; row++) {
-        let low = offset.x + pattern.perimeter + row * columns + column.index;
-        let high = low + columns;
-        let place = first + 6u * row * (columns - 1u);
-        store_triangle(place, vec3(low, low + 1u, high + 1u));
-        store_triangle(place + 3u, vec3(low, high + 1u, high));
+        let low = offset.x + pattern.perimeter + vec2(left.x, right.x) + row * step;
+        let high = low + step;
+        let place = first + 6u * (cell.x + row * cell.y);
+        store_triangle(place, vec3(low, high.y));
+        store_triangle(place + 3u, vec3(low.x, high.yx));
     }
 }
 
@@ -42,10 +46,13 @@ struct Rail {
     segments: u32,
     // The first and last point that exist.
     range: vec2u,
-    // Point a is vertex (x + a y) of the patch, modulo z.
-    vertex: vec3u,
-    // Point a is in row (x + a y) of the grid.
-    row: vec2u,
+    // Point a is in column and row (start + a step) of a grid of this size.
+    start: vec2u,
+    step: vec2u,
+    size: vec2u,
+    // The patch's vertex at which that grid starts, and the one that stands for its vertex 0.
+    first: u32,
+    wrap: u32,
 }
 
 fn grid_rail(pattern: Pattern, side: u32) -> Rail {
@@ -54,22 +61,26 @@ fn grid_rail(pattern: Pattern, side: u32) -> Rail {
     let segments = select(size.x, size.y, by_column);
     let near = select(vec2(0u, 1u), vec2(size.x - 1u, 0u), by_column);
     let forward = select(vec2(1u, 0u), vec2(0u, 1u), by_column);
-    let start = select(near, size - near, side >= 2u);
+    let start = select(near, size - near, side >= 2u) - vec2(1u, part.rows.x);
     let step = select(forward, vec2(0u) - forward, side >= 2u);
-    let columns = size.x - 1u;
-    let vertex = pattern.perimeter + (start.y - part.rows.x) * columns + start.x - 1u;
-    return Rail(segments, vec2(1u, segments - 1u), vec3(vertex, step.y * columns + step.x, NONE), vec2(start.y, step.y));
+    return Rail(segments, vec2(1u, segments - 1u), start, step, grid_size(pattern), pattern.perimeter, NONE);
 }
 
-// A strip's finer side is stitched to the opposite one, which runs the other way.
+// A strip's finer side is stitched to the opposite one, which runs the other way. The perimeter
+// serves as a grid of one column.
 fn opposite_rail(pattern: Pattern, run: Run) -> Rail {
-    let vertex = vec3(run.first + run.segments, NONE, pattern.perimeter);
-    return Rail(run.segments, vec2(0u, run.segments), vertex, vec2(part.rows.x, 0u));
+    let start = vec2(0u, run.first + run.segments);
+    return Rail(run.segments, vec2(0u, run.segments), start, vec2(0u, NONE), vec2(1u), 0u, pattern.perimeter);
+}
+
+fn rail_row(rail: Rail, point: u32) -> u32 {
+    return rail.start.y + point * rail.step.y;
 }
 
 fn rail_vertex(rail: Rail, point: u32) -> u32 {
-    let vertex = rail.vertex.x + point * rail.vertex.y;
-    return select(vertex, 0u, vertex == rail.vertex.z);
+    let place = column_place(rail.size, rail.start.x + point * rail.step.x);
+    let vertex = rail.first + place.x + rail_row(rail, point) * place.y;
+    return select(vertex, 0u, vertex == rail.wrap);
 }
 
 // Where a border's point is on the rail. Two invocations must agree on this, so there is no
@@ -125,7 +136,7 @@ fn rings(invocation: Invocation) {
             let points = vec2(j + u32(j < apex), j - u32(j > apex));
             let second = select(rail_vertex(rail, points.x), end, j == apex);
             let corners = vec3(select(start, end, j > apex), second, rail_vertex(rail, points.y));
-            let row = min(rail.row.x + points.x * rail.row.y, rail.row.x + points.y * rail.row.y);
+            let row = min(part.rows.x + rail_row(rail, points.x), part.rows.x + rail_row(rail, points.y));
             let kept = rows.x <= row && row <= rows.y;
             store_triangle(offset.y + 3u * (before + k + j), offset.x + select(vec3(0u), corners, kept));
         }

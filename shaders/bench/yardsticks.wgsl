@@ -2,19 +2,21 @@
 // 32 bytes for each patch.
 
 const SIDE = 32u;
+const ABREAST = 8u;
 
 // 16 Bézier points for each patch.
 @group(0) @binding(0) var<storage> nets: array<vec4f>;
 @group(0) @binding(1) var<storage, read_write> vertices: array<vec4f>;
 
-// Only stores, in the fastest order that was found, and so is the limit for any kernel.
+// Only stores, in the fastest order that was found, and so is the limit for any kernel: each
+// `ABREAST` invocations fill a stretch of memory from start to end.
 @compute @workgroup_size(64)
 fn store(@builtin(global_invocation_id) id: vec3u) {
-    let first = id.x / SIDE * SIDE * SIDE + id.x % SIDE;
+    let first = id.x / ABREAST * ABREAST * SIDE + id.x % ABREAST;
     let value = vec4(f32(id.x / SIDE));
     for (var row = 0u; row < SIDE; row++) {
-        vertices[2u * (first + row * SIDE)] = value;
-        vertices[2u * (first + row * SIDE) + 1u] = value;
+        vertices[2u * (first + row * ABREAST)] = value;
+        vertices[2u * (first + row * ABREAST) + 1u] = value;
     }
 }
 

@@ -102,18 +102,20 @@ struct Isocurve {
 }
 
 // The last step of de Casteljau's algorithm, on two curves of lower degree that Horner's scheme
-// evaluates a row at a time.
-fn reduce(walk: Walk, at: f32, anchor: vec3f) -> Isocurve {
+// evaluates a row at a time. It reads the first `rows`; two are enough where `at` is 0.
+fn reduce(walk: Walk, rows: u32, at: f32, anchor: vec3f) -> Isocurve {
     var left: Curve;
     var right: Curve;
     var share = 1.0;
     var previous = 0.0;
     for (var i = 0u; i < ORDER; i++) { // unroll if cubic
         let keep = select(1.0 - at, 1.0, i == DEGREE);
-        for (var j = 0u; j < ORDER; j++) { // unroll
-            let point = lift(nets[walk.start + i * walk.across + j * walk.along], anchor);
-            left[j] = left[j] * keep + share * point;
-            right[j] = right[j] * (1.0 - at) + previous * point;
+        if i < 2u || i < rows {
+            for (var j = 0u; j < ORDER; j++) { // unroll
+                let point = lift(nets[walk.start + i * walk.across + j * walk.along], anchor);
+                left[j] = left[j] * keep + share * point;
+                right[j] = right[j] * (1.0 - at) + previous * point;
+            }
         }
         previous = share;
         share *= at * ((f32(DEGREE - 1u) - f32(i)) / f32(i + 1u));

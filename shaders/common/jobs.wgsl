@@ -30,17 +30,29 @@ struct Job {
 }
 
 // Finds a job among those of the items in `range`, which are counted in `lane` of the offsets.
+//
+// Neighbouring items tend to have as many jobs as each other, so the search interpolates, and takes
+// two steps where all do. Every third step halves the range, which bounds the worst case.
 fn find_job(invocation: Invocation, range: vec2u, lane: u32) -> Job {
-    var start = offsets[range.x][lane];
-    let wanted = start + number(invocation);
-    var item = range.x;
-    for (var step = 1u << firstLeadingBit(range.y - range.x); step > 0u; step >>= 1u) {
-        let probe = min(item + step, range.y);
-        let offset = offsets[probe][lane];
-        item = select(item, probe, offset <= wanted);
-        start = select(start, offset, offset <= wanted);
+    // An item and its offset.
+    var low = vec2(range.x, offsets[range.x][lane]);
+    var high = vec2(range.y, offsets[range.y][lane]);
+    let wanted = low.y + number(invocation);
+    if wanted >= high.y {
+        return Job(0u, NONE);
     }
-    return Job(item, select(NONE, wanted - start, item < range.y));
+    for (var step = 1u; ; step++) {
+        let share = select((f32(wanted - low.y) + 0.5) / f32(high.y - low.y), 0.5, step % 3u == 0u);
+        let guess = low.x + max(u32(share * f32(high.x - low.x)), 1u);
+        let item = min(guess, high.x - 1u);
+        let found = vec2(item, offsets[item][lane]);
+        low = select(low, found, found.y <= wanted);
+        high = select(found, high, found.y <= wanted);
+        if high.x - low.x <= 1u {
+            break;
+        }
+    }
+    return Job(low.x, wanted - low.y);
 }
 
 // The start and end of one of the nearly equal strips that `count` steps are cut into.
@@ -63,19 +75,34 @@ fn ring_triangles(pattern: Pattern) -> u32 {
     return select(pattern.perimeter + inner, pattern.perimeter - 2u, is_strip(pattern));
 }
 
-// A stretch of one column of a patch's inner grid. Neighbouring invocations have neighbouring
-// columns, so they write neighbouring memory.
+// The columns and rows of the inner grid that are meshed.
+fn grid_size(pattern: Pattern) -> vec2u {
+    let rows = grid_rows(pattern);
+    return vec2(pattern.segments.x - 1u, rows.y - rows.x + 1u);
+}
+
+// A grid is stored panel by panel, and each panel row by row, so that invocations which walk down
+// neighbouring columns fill memory in order. Row r of a column is at (x + r y).
+fn column_place(size: vec2u, column: u32) -> vec2u {
+    let before = column / PANEL * PANEL;
+    return vec2(before * size.y + column - before, min(size.x - before, PANEL));
+}
+
+// The invocations across a grid. They are whole panels, with some idle, unless most would be.
+fn grid_width(columns: u32) -> u32 {
+    return select(columns, divide_up(columns, PANEL) * PANEL, 2u * columns > PANEL);
+}
+
+// A stretch of one column of a patch's inner grid. It is never empty, but may be beyond the grid.
 struct Column {
     index: u32,
     // Counted from the first row that is meshed; the end is excluded.
     rows: vec2u,
 }
 
-fn find_column(pattern: Pattern, job: u32) -> Column {
-    let columns = pattern.segments.x - 1u;
-    let rows = grid_rows(pattern);
-    let band = job / columns;
-    return Column(job - band * columns, strip(rows.y - rows.x + 1u, band));
+fn find_column(size: vec2u, job: u32) -> Column {
+    let band = job / grid_width(size.x);
+    return Column(job - band * grid_width(size.x), strip(size.y, band));
 }
 
 // A stretch of one border. Every border of a patch has as many strips as its longest needs.

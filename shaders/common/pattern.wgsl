@@ -96,8 +96,7 @@ fn item_size(item: u32, pattern: Pattern) -> vec4u {
     if is_strip(pattern) {
         return ring;
     }
-    let rows = grid_rows(pattern).y - grid_rows(pattern).x + 1u;
-    let columns = u - 1u;
-    let cells = (columns - 1u) * (rows - 1u);
-    return ring + vec4(columns * rows, 6u * cells, columns * divide_up(rows, STRIP), 0u);
+    let size = grid_size(pattern);
+    let cells = (size.x - 1u) * (size.y - 1u);
+    return ring + vec4(size.x * size.y, 6u * cells, grid_width(size.x) * divide_up(size.y, STRIP), 0u);
 }

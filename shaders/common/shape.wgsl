@@ -124,7 +124,7 @@ fn segments_for_angle(is_flat: bool, noise: f32) -> vec2f {
             curve = load_curve(net, 1u, anchor);
         } else {
             let walk = Walk(net, select(ORDER, 1u, by_row), select(1u, ORDER, by_row));
-            curve = reduce(walk, select(f32(k / 2u), 0.5, k >= 4u), anchor).along;
+            curve = reduce(walk, ORDER, select(f32(k / 2u), 0.5, k >= 4u), anchor).along;
         }
         let turn = turning(&curve, noise);
         fastest = max(fastest, select(vec2(0.0, turn), vec2(turn, 0.0), by_row));

@@ -9,6 +9,8 @@ const TRIALS = 8u;
 const WORKGROUP = 64u;
 // The most vertices that one invocation walks. A `u32` has a bit for each.
 const STRIP = 32u;
+// The columns in one panel of an inner grid. A row of them is 256 bytes: whole cache lines.
+const PANEL = 8u;
 
 const JOINED = 32u;
 const GHOST = 1024u;

@@ -3,15 +3,15 @@
 use glam::Vec4;
 
 use super::bezier::{lift, project, xyz};
-use crate::plan::CUBIC_IDENTITY;
+use crate::plan::{CUBIC_IDENTITY, Plan};
 use crate::tables::Patch;
 
 /// What extraction reads.
 #[derive(Clone, Copy)]
 pub(super) struct Sources<'a> {
-    pub points: &'a [[f32; 4]],
-    pub matrices: &'a [f32],
-    pub scale: f32,
+    points: &'a [[f32; 4]],
+    matrices: &'a [f32],
+    scale: f32,
 }
 
 /// A blend taken relative to one of its own points, so that equal points give exactly that point.
@@ -39,7 +39,15 @@ fn wrapped<const N: usize>(first: u32, degree: usize, count: u32) -> [u32; N] {
     })
 }
 
-impl Sources<'_> {
+impl<'a> Sources<'a> {
+    pub fn of(plan: &'a Plan) -> Self {
+        Self {
+            points: &plan.points,
+            matrices: &plan.tables.matrices,
+            scale: plan.layout.frame.scale as f32,
+        }
+    }
+
     #[inline(always)]
     fn row<const N: usize>(&self, start: u32, columns: &[u32; N]) -> [Vec4; N] {
         let scale = Vec4::splat(self.scale).with_w(1.0);

@@ -51,7 +51,7 @@ pub(super) fn extract(
 }
 
 #[inline(never)]
-fn extract_group<const N: usize, const RATIONAL: bool>(
+pub(super) fn extract_group<const N: usize, const RATIONAL: bool>(
     kind: Kind,
     sources: Sources<'_>,
     request: Option<&Request>,

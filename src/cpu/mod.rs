@@ -8,12 +8,15 @@ mod evaluate;
 mod extract;
 mod jobs;
 mod lanes;
+mod memory;
+mod polylines;
 mod rate;
 mod scan;
 mod shape;
 mod tessellation;
 mod triangulate;
 
+pub use polylines::{Polyline, Polylines};
 pub use tessellation::Tessellation;
 
 pub(crate) use tessellation::CpuSource;

@@ -4,6 +4,8 @@ use glam::Vec4;
 
 use super::extract::Sources;
 use super::jobs::{self, Stages};
+use super::memory::{MAX_IN_MEMORY, gibibytes, resize};
+use super::polylines::Polylines;
 use super::scan::{Layout, fitting_scale};
 use crate::budget::Share;
 use crate::detail::Request;
@@ -11,10 +13,7 @@ use crate::faces::sheet::Sheet;
 use crate::plan::part::Part;
 use crate::plan::pattern::{Counter, Rate, Window};
 use crate::plan::source::Source;
-use crate::{Budget, Detail, Error, Mesh, Plan, Status, Triangulation};
-
-/// The most vertices, and the most triangles or lines, of a mesh in memory: about 11 GiB.
-const MAX_IN_MEMORY: u64 = 1 << 28;
+use crate::{Budget, Detail, Error, MAX_SEGMENTS, Mesh, Plan, Status, Triangulation};
 
 /// A plan with the memory that its mesh is written to, which later runs use again.
 ///
@@ -40,6 +39,7 @@ pub struct Tessellation {
     /// The first patch of each run of one object, and after them the number of patches.
     runs: Vec<(usize, u32)>,
     mesh: Mesh,
+    polylines: Option<Polylines>,
     status: Option<Status>,
     triangulation: Option<(Detail, Triangulation)>,
 }
@@ -60,12 +60,16 @@ impl Tessellation {
             shared: Vec::new(),
             runs: starts.map(|i| (i, patches[i].object)).chain([(patches.len(), 0)]).collect(),
             mesh: Mesh { origin: plan.origin(), ..Mesh::default() },
+            polylines: None,
             status: None,
             triangulation: None,
         }
     }
 
     /// Limits the meshes of later runs.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if a number of segments is out of range.
     pub fn set_budget(&mut self, budget: Budget) -> Result<(), Error> {
         self.capacity = Some(self.share().capacity(&self.plan.tables, budget)?);
         Ok(())
@@ -75,6 +79,10 @@ impl Tessellation {
     /// A longer list goes on into the shapes that follow.
     ///
     /// `weights` must be given exactly when those shapes were planned with weights.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] unless the points are whole nets of shapes that can move, and they and
+    /// their weights are usable.
     pub fn write_points(
         &mut self,
         shape: usize,
@@ -142,6 +150,30 @@ impl Tessellation {
         &self.mesh
     }
 
+    /// Flattens only the curves, to the points that [`Self::run`] gives them. It is about three times
+    /// as fast, since there are no tangents, parameters or indices. The budget does not apply, and
+    /// the mesh and the status stay as they are.
+    ///
+    /// # Errors
+    /// As for [`Self::run`].
+    ///
+    /// ```
+    /// use isoparm::{Curve, Detail, Plan, cpu};
+    ///
+    /// let circle = Curve::circle([0.0; 3], [0.0, 0.0, 1.0], 1.0)?;
+    /// let mut tessellation = cpu::Tessellation::new(&Plan::new(&circle.into())?);
+    /// for polyline in tessellation.flatten(&Detail::Segments(8))?.iter() {
+    ///     assert_eq!(polyline.points.len(), 4 * 8 + 1);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn flatten(&mut self, detail: &Detail) -> Result<&Polylines, Error> {
+        let request = Request::new(detail, self.plan.layout.frame)?;
+        let polylines = self.polylines.get_or_insert_with(|| Polylines::new(&self.plan));
+        polylines.fill(&self.plan, &request)?;
+        Ok(polylines)
+    }
+
     /// The mesh of the last run.
     pub fn mesh(&self) -> &Mesh {
         &self.mesh
@@ -179,9 +211,7 @@ impl Tessellation {
     }
 
     fn extract(&mut self, request: Option<&Request>) {
-        let Plan { tables, points, layout, .. } = &self.plan;
-        let sources =
-            Sources { points, matrices: &tables.matrices, scale: layout.frame.scale as f32 };
+        let (tables, sources) = (&self.plan.tables, Sources::of(&self.plan));
         jobs::extract(tables, sources, request, &mut self.nets, &mut self.rates);
     }
 
@@ -242,22 +272,6 @@ impl Tessellation {
     }
 }
 
-fn gibibytes(bytes: u64) -> f64 {
-    bytes as f64 / f64::from(1 << 30)
-}
-
-/// Sets the length of a list whose contents are about to be overwritten.
-fn resize<T: bytemuck::Pod>(list: &mut Vec<T>, length: usize) -> Option<()> {
-    if length > list.capacity() {
-        // Fresh zeroed pages cost nothing until the threads that fill them touch them.
-        let spare = if list.is_empty() { 0 } else { length / 4 };
-        *list = Vec::new();
-        *list = bytemuck::allocation::try_zeroed_vec(length + spare).ok()?;
-    }
-    list.resize(length, T::zeroed());
-    Some(())
-}
-
 /// The CPU backend as a stream sees it.
 pub(crate) struct CpuSource {
     tessellation: Tessellation,
@@ -279,6 +293,10 @@ impl Source for CpuSource {
 
     fn largest_window(&self) -> [u64; 2] {
         [MAX_IN_MEMORY; 2]
+    }
+
+    fn panel(&self) -> usize {
+        MAX_SEGMENTS as usize
     }
 
     fn sheet(&mut self, triangulation: &Triangulation, sheet: &Sheet) -> Result<Mesh, Error> {

@@ -117,12 +117,18 @@ pub fn read(path: impl AsRef<Path>) -> Result<Document, Fault> {
 }
 
 /// Reads the content of a file. Shapes that have no name of their own get `name`.
+///
+/// # Errors
+/// If the content is malformed, has no shapes or is beyond a limit.
 pub fn parse(bytes: &[u8], name: &str) -> Result<Document, Fault> {
     Options { name: name.into(), ..Options::default() }.parse(bytes)
 }
 
 impl Options {
     /// Like [`read`], with these options.
+    ///
+    /// # Errors
+    /// As for [`read`].
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Document, Fault> {
         let path = path.as_ref();
         let placed = |fault: Fault| Fault { path: Some(path.into()), ..fault };
@@ -139,6 +145,9 @@ impl Options {
     }
 
     /// Like [`parse`], with these options.
+    ///
+    /// # Errors
+    /// As for [`parse`].
     pub fn parse(&self, bytes: &[u8]) -> Result<Document, Fault> {
         let unread: [(&[u8], &str); 4] = [
             (b"\x1f\x8b", "compressed with gzip"),

@@ -21,6 +21,9 @@ fn is_special(path: &Path) -> bool {
 /// Writes a temporary file beside `path` and renames it, so a failure leaves the old file whole.
 ///
 /// A link is followed and permissions are kept. A pipe or a device gets a copy of the finished file.
+///
+/// # Errors
+/// What `write` or the system reports, and a path that is a folder or is read-only.
 pub fn replace_file<T, E: From<io::Error>>(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut File) -> Result<T, E>,

@@ -19,6 +19,10 @@ pub struct Context {
 
 impl Context {
     /// Opens the fastest adapter, with no window. It blocks.
+    ///
+    /// # Errors
+    /// [`Error::Device`] if there is no adapter with compute shaders and indirect draws, or it
+    /// cannot be opened.
     pub fn new() -> Result<Self, Error> {
         Self::open(
             &wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()),
@@ -27,6 +31,9 @@ impl Context {
     }
 
     /// Opens the fastest adapter of an instance that can draw to the surface. It blocks.
+    ///
+    /// # Errors
+    /// As for [`Self::new`].
     pub fn open(
         instance: &wgpu::Instance,
         surface: Option<&wgpu::Surface<'_>>,

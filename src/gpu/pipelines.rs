@@ -23,6 +23,9 @@ pub struct Pipelines {
 
 impl Pipelines {
     /// Checks that the device can run the stages. WebGPU's default limits are enough.
+    ///
+    /// # Errors
+    /// [`Error::Device`] if its limits are too low.
     pub fn new(device: &wgpu::Device) -> Result<Self, Error> {
         let limits = device.limits();
         if limits.max_storage_buffers_per_shader_stage < STORAGE_BUFFERS

@@ -75,6 +75,9 @@ pub(super) fn read_sheet(
 
 impl Tessellation {
     /// Waits for the submitted work, and copies the mesh as it is in the buffers.
+    ///
+    /// # Errors
+    /// [`Error::Device`] if the device fails.
     pub fn read(&self, queue: &wgpu::Queue) -> Result<Mesh, Error> {
         let mut mesh = Mesh { origin: self.origin(), ..Mesh::default() };
         for chunk in &self.chunks {

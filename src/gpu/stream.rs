@@ -47,6 +47,10 @@ impl Source for GpuSource {
         largest_capacity(&self.tessellation.pipelines.device)
     }
 
+    fn panel(&self) -> usize {
+        super::records::PANEL
+    }
+
     fn sheet(&mut self, triangulation: &Triangulation, sheet: &Sheet) -> Result<Mesh, Error> {
         guarded(&self.tessellation.pipelines.device.clone(), || {
             let pipelines = &self.tessellation.pipelines;

@@ -42,6 +42,7 @@ pub struct Tessellation {
     request: wgpu::Buffer,
     pub(super) state: wgpu::Buffer,
     reports: Reports,
+    timestamps: Option<wgpu::QuerySet>,
     /// Whether the chunks' uniforms must be written again.
     pub(super) stale: bool,
 }
@@ -56,7 +57,7 @@ impl std::fmt::Debug for Tessellation {
 const MOVING: [Kernel; 4] = [Kernel::Extract, Kernel::Edges, Kernel::Borders, Kernel::Evaluate];
 
 impl Tessellation {
-    /// The stages that [`Self::record_timed`] times, in order.
+    /// The stages that [`Self::set_timestamps`] times, in order.
     pub const STAGES: &[&str] = &[
         "extract",
         "rate",
@@ -73,6 +74,10 @@ impl Tessellation {
     ///
     /// One patch cannot have more than one binding's worth of a budget; [`Stream`](crate::Stream)
     /// has no such limit.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if the plan or the budget is too large for the device, and
+    /// [`Error::Argument`] if a number of segments is out of range.
     pub fn new(pipelines: &Pipelines, plan: &Plan, budget: Budget) -> Result<Self, Error> {
         let device = &pipelines.device;
         let parts = split(plan, budget, device)?;
@@ -103,6 +108,7 @@ impl Tessellation {
             request,
             state,
             reports,
+            timestamps: None,
             stale: true,
         };
         tessellation.set_budget(budget)?;
@@ -113,6 +119,9 @@ impl Tessellation {
     ///
     /// The number of chunks stays, so each is limited to the device's largest binding. Returns
     /// whether they hold the whole budget.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if a number of segments is out of range.
     pub fn set_budget(&mut self, budget: Budget) -> Result<bool, Error> {
         let (limit, mut whole) = (largest_capacity(&self.pipelines.device), true);
         for chunk in &mut self.chunks[..self.parts] {
@@ -129,6 +138,10 @@ impl Tessellation {
     /// one buffer write. A longer list goes on into the shapes that follow.
     ///
     /// `weights` must be given exactly when those shapes were planned with weights.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] unless the points are whole nets of shapes that can move, and they and
+    /// their weights are usable.
     pub fn write_points(
         &self,
         queue: &wgpu::Queue,
@@ -160,6 +173,10 @@ impl Tessellation {
     /// Without this, [`Self::record`] triangulates them itself whenever its detail changes, which
     /// takes far longer than a frame. A host with a moving camera calls [`Plan::triangulate`] on
     /// another thread instead, and from its first call here the library leaves that to it.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if it is of another plan, and [`Error::Limit`] if it is too large for
+    /// the device.
     pub fn set_triangulation(&mut self, triangulation: Triangulation) -> Result<(), Error> {
         if !Arc::ptr_eq(&triangulation.faces, &self.layout.faces) {
             return Err(Error::Argument("the triangulation is of another plan".into()));
@@ -190,75 +207,57 @@ impl Tessellation {
     /// Records every stage, from the control points to the arguments of the draws.
     ///
     /// The detail goes through the queue, so one submission has one detail for each tessellation.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the detail is out of range, and [`Error::Limit`] if trimmed faces
+    /// would be too large. A mesh that is over the budget is no error: see [`Self::status`].
     pub fn record(
         &mut self,
         queue: &wgpu::Queue,
         encoder: &mut wgpu::CommandEncoder,
         detail: &Detail,
     ) -> Result<(), Error> {
-        self.record_timed(queue, encoder, Some(detail), None)
-    }
-
-    /// Records only the vertices, for control points that have moved. The segments and indices
-    /// stay as the last [`Self::record`] left them, so a tolerance is no longer assured.
-    pub fn record_vertices(&self, encoder: &mut wgpu::CommandEncoder) {
-        self.pass(encoder, &MOVING, None);
-    }
-
-    /// Like [`Self::record`], or [`Self::record_vertices`] without a detail, with a timestamp
-    /// before and after each of [`Self::STAGES`]. `timestamps` must have room for them.
-    pub fn record_timed(
-        &mut self,
-        queue: &wgpu::Queue,
-        encoder: &mut wgpu::CommandEncoder,
-        detail: Option<&Detail>,
-        timestamps: Option<&wgpu::QuerySet>,
-    ) -> Result<(), Error> {
-        if let Some(detail) = detail {
-            self.prepare(queue, encoder, detail)?;
-            let is_outdated = self
-                .triangulated_for
-                .map_or(self.triangulation.is_none(), |known| known != *detail);
-            if is_outdated && !self.layout.faces.is_empty() {
-                self.set_triangulation(Triangulation::new(
-                    &self.layout.faces,
-                    self.layout.frame,
-                    detail,
-                )?)?;
-                self.triangulated_for = Some(*detail);
-            }
+        self.prepare(queue, encoder, detail)?;
+        let is_outdated =
+            self.triangulated_for.map_or(self.triangulation.is_none(), |known| known != *detail);
+        if is_outdated && !self.layout.faces.is_empty() {
+            self.set_triangulation(Triangulation::new(
+                &self.layout.faces,
+                self.layout.frame,
+                detail,
+            )?)?;
+            self.triangulated_for = Some(*detail);
         }
         let new_sheets = self.chunks.len() > self.parts && !self.evaluated.load(Ordering::Acquire);
         if new_sheets {
             let evaluated = self.evaluated.clone();
             encoder.on_submitted_work_done(move || evaluated.store(true, Ordering::Release));
         }
-        let wanted = |kernel: &Kernel| {
-            if *kernel == Kernel::Faces {
-                new_sheets
-            } else {
-                detail.is_some() || MOVING.contains(kernel)
-            }
+        self.record_kernels(encoder, |kernel| kernel != Kernel::Faces || new_sheets);
+        self.reports.request(encoder, &self.state);
+        Ok(())
+    }
+
+    /// Records only the vertices, for control points that have moved. The segments and indices
+    /// stay as the last [`Self::record`] left them, so a tolerance is no longer assured.
+    pub fn record_vertices(&self, encoder: &mut wgpu::CommandEncoder) {
+        self.record_kernels(encoder, |kernel| MOVING.contains(&kernel));
+    }
+
+    /// Has later recordings write a timestamp before and after each of [`Self::STAGES`], or with
+    /// `None` stops that. Each stage then has a pass of its own, which costs a little.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] unless the set holds two timestamps for each stage.
+    pub fn set_timestamps(&mut self, timestamps: Option<wgpu::QuerySet>) -> Result<(), Error> {
+        let count = 2 * Self::STAGES.len();
+        let suits = |set: &wgpu::QuerySet| {
+            matches!(set.ty(), wgpu::QueryType::Timestamp) && set.count() as usize >= count
         };
-        let kernels: Vec<Kernel> = Kernel::ALL.into_iter().filter(wanted).collect();
-        match timestamps {
-            None => self.pass(encoder, &kernels, None),
-            Some(query_set) => {
-                for (stage, index) in Self::STAGES.iter().zip(0..) {
-                    let own: Vec<Kernel> =
-                        kernels.iter().copied().filter(|kernel| kernel.stage() == *stage).collect();
-                    let writes = wgpu::ComputePassTimestampWrites {
-                        query_set,
-                        beginning_of_pass_write_index: Some(2 * index),
-                        end_of_pass_write_index: Some(2 * index + 1),
-                    };
-                    self.pass(encoder, &own, Some(writes));
-                }
-            }
+        if !timestamps.iter().all(suits) {
+            return Err(Error::Argument(format!("the query set must hold {count} timestamps")));
         }
-        if detail.is_some() {
-            self.reports.request(encoder, &self.state);
-        }
+        self.timestamps = timestamps;
         Ok(())
     }
 
@@ -298,18 +297,28 @@ impl Tessellation {
         Ok(())
     }
 
-    fn pass(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        kernels: &[Kernel],
-        timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
-    ) {
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-            label: Some("isoparm"),
-            timestamp_writes,
-        });
-        for &kernel in kernels {
-            self.chunks.iter().for_each(|chunk| chunk.dispatch(&mut pass, kernel));
+    fn record_kernels(&self, encoder: &mut wgpu::CommandEncoder, wanted: impl Fn(Kernel) -> bool) {
+        let mut pass =
+            |stage: Option<&str>,
+             timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>| {
+                let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+                    label: Some("isoparm"),
+                    timestamp_writes,
+                });
+                for kernel in Kernel::ALL {
+                    if wanted(kernel) && stage.is_none_or(|stage| stage == kernel.stage()) {
+                        self.chunks.iter().for_each(|chunk| chunk.dispatch(&mut pass, kernel));
+                    }
+                }
+            };
+        let Some(query_set) = &self.timestamps else { return pass(None, None) };
+        for (stage, index) in Self::STAGES.iter().zip(0..) {
+            let writes = wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: Some(2 * index),
+                end_of_pass_write_index: Some(2 * index + 1),
+            };
+            pass(Some(stage), Some(writes));
         }
     }
 }

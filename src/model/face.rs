@@ -171,6 +171,9 @@ impl Part {
     }
 
     /// The part moved on by an affine matrix. One that stretches or shears makes new faces.
+    ///
+    /// # Errors
+    /// If the matrix is not affine, or it or the result is not finite.
     pub fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
         let placement = affine(matrix)? * self.placement;
         let (squares, scale) = (

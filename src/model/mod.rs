@@ -54,6 +54,9 @@ impl Shape {
     }
 
     /// The shape under an affine matrix, which is listed column by column.
+    ///
+    /// # Errors
+    /// If the matrix is not affine, or it or the result is not finite.
     pub fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
         Ok(match self {
             Self::Curve(curve) => curve.transformed(matrix)?.into(),

@@ -33,6 +33,9 @@ impl Plan {
     /// Every seam and open border between untrimmed patches, once each.
     ///
     /// `model` must have the degrees and knots that were planned; its points may have moved.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the model has another number of patches than the plan.
     pub fn seams(&self, model: &Model) -> Result<Vec<Seam>, Error> {
         let (tables, layout) = (&self.tables, &self.layout);
         let cells = Patches::new(model, layout.frame, None, layout.surfaces_are_faces).cells;

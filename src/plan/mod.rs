@@ -89,6 +89,9 @@ pub(crate) struct Layout {
 
 impl Plan {
     /// Plans a model, welding borders as [`Weld::Auto`] does.
+    ///
+    /// # Errors
+    /// As for [`Self::with_weld`].
     pub fn new(model: &Model) -> Result<Self, Error> {
         Self::with_weld(model, Weld::Auto)
     }
@@ -153,6 +156,10 @@ impl Plan {
 
     /// Triangulates the trimmed faces and fills, if there are any. Backends do this themselves;
     /// see [`set_triangulation`](crate::gpu::Tessellation::set_triangulation) for when a host would.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the detail is out of range, and [`Error::Limit`] if the faces would
+    /// be too large. A face that cannot be meshed is a [warning](Triangulation::warnings).
     pub fn triangulate(&self, detail: &Detail) -> Result<Triangulation, Error> {
         Triangulation::new(&self.layout.faces, self.layout.frame, detail)
     }

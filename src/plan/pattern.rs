@@ -1,9 +1,11 @@
 //! From the rates that patches want to the vertices and triangles that they get.
 //! The twin of `shaders/common/pattern.wgsl`.
 //!
-//! A patch's vertices are its perimeter, anticlockwise from (0, 0), then its inner grid, row by
-//! row. Its triangles are a ring between the two, then the cells of the grid. A patch that is one
-//! segment wide has no grid, and is a strip between two opposite sides.
+//! A patch's vertices are its perimeter, anticlockwise from (0, 0), then its inner grid. Its
+//! triangles are a ring between the two, then the cells of the grid. A patch that is one segment
+//! wide has no grid, and is a strip between two opposite sides.
+//!
+//! A grid is stored in panels of columns, each row by row. The CPU backend has a single panel.
 
 use std::ops::Range;
 
@@ -38,7 +40,7 @@ impl Rate {
     }
 
     #[inline]
-    fn scaled(&self, axis: usize, scale: f32) -> u32 {
+    pub fn scaled(&self, axis: usize, scale: f32) -> u32 {
         whole_segments(self.segments[axis].min(MAX_SEGMENTS as f32) * scale)
     }
 

@@ -8,6 +8,8 @@ pub(crate) trait Source: Send + Sync {
     fn parts(&self) -> Vec<&Part>;
     /// The most vertices and indices that one window may have.
     fn largest_window(&self) -> [u64; 2];
+    /// The columns in one panel of an inner grid.
+    fn panel(&self) -> usize;
     /// Evaluates trimmed faces or fills.
     fn sheet(&mut self, triangulation: &Triangulation, sheet: &Sheet) -> Result<Mesh, Error>;
     /// Extracts and rates a part.

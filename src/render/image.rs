@@ -53,6 +53,9 @@ impl Canvas {
 
     /// Attachments with four samples if the adapter has them. The size is limited by the device's
     /// largest texture, and to 33 million pixels.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if the size is zero or too large.
     pub fn new(
         context: &Context,
         format: wgpu::TextureFormat,
@@ -130,6 +133,9 @@ impl Canvas {
 
     /// Submits the encoder with one more pass, in which `draw` draws, and waits for the picture.
     /// The canvas must have eight bits for each of four channels.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] for any other format, and [`Error::Device`] if the device fails.
     pub fn capture(
         &self,
         context: &Context,

@@ -202,6 +202,9 @@ impl Stream {
     }
 
     /// All remaining pieces as one mesh.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] above 2²⁸ vertices or triangles, and whatever a piece fails with.
     pub fn into_mesh(self) -> Result<Mesh, Error> {
         if self.size.vertices.max(self.size.triangles) > 1 << 28 {
             let Size { triangles, lines, .. } = self.size;
@@ -230,7 +233,7 @@ impl Stream {
         }
         Some(self.source.mesh(step.part, &step.window, step.size).map(|mut mesh| {
             mesh.remove_degenerate();
-            let (shared_until, stage) = step.sharing(&self.last_neighbours);
+            let (shared_until, stage) = step.sharing(&self.last_neighbours, self.source.panel());
             Piece { mesh, shared_until, stage, unplaced: None }
         }))
     }

@@ -38,7 +38,7 @@ impl Step {
     }
 
     /// The `shared_until` and `stage` of this window's piece.
-    pub fn sharing(&self, last_neighbours: &[u32]) -> (Vec<u64>, u64) {
+    pub fn sharing(&self, last_neighbours: &[u32], panel: usize) -> (Vec<u64>, u64) {
         let (mut until, more) = (Vec::new(), self.rest().is_some());
         for (pattern, patch) in self.patterns.iter().zip(self.first..) {
             let (start, shared) = (until.len(), stage(last_neighbours[patch] as usize, FINISHED));
@@ -49,17 +49,18 @@ impl Step {
                 (*first, *last) = (shared, shared);
             }
             // Two windows of one patch both have the row between them.
-            let (columns, [first_row, last_row]) =
-                (pattern.segments[0].saturating_sub(1) as usize, self.window.rows);
-            if first_row > 1 {
-                inner[..columns].fill(stage(patch, first_row));
-            }
-            if more {
-                inner
-                    .iter_mut()
-                    .rev()
-                    .take(columns)
-                    .for_each(|until| *until = stage(patch, last_row + 1));
+            let [first_row, last_row] = self.window.rows;
+            if first_row > 1 || more {
+                let rows = inner.len() / (pattern.segments[0] as usize - 1);
+                for panel in inner.chunks_mut(panel * rows) {
+                    let width = panel.len() / rows;
+                    if first_row > 1 {
+                        panel[..width].fill(stage(patch, first_row));
+                    }
+                    if more {
+                        panel[(rows - 1) * width..].fill(stage(patch, last_row + 1));
+                    }
+                }
             }
         }
         (

@@ -61,6 +61,40 @@ fn chunks_make_the_same_closed_mesh_as_one_buffer() {
     assert!(mesh.triangles.len() == 8 * 70 * 139 && is_closed(&triangles(&mesh)));
 }
 
+#[cfg(feature = "formats")]
+#[test]
+fn a_file_shares_the_vertices_between_the_bands_of_a_patch() {
+    use isoparm::formats::{Export, MeshFormat};
+
+    let (usual, _turn) = gpu();
+    let plan = Plan::new(&sphere().into()).unwrap();
+    let stream = Stream::new(&plan, &Detail::Segments(70), Backend::Gpu(&cramped(usual))).unwrap();
+    let mut file = std::io::Cursor::new(Vec::new());
+    Export::new(MeshFormat::Obj).write(stream, &mut file).unwrap();
+    let (positions, faces) = crate::export::read_obj(file.get_ref());
+    // Euler's formula, for a sphere.
+    assert_eq!((positions.len(), faces.len()), (4 * 70 * 139 + 2, 8 * 70 * 139));
+}
+
+#[test]
+fn every_width_of_grid_is_covered_once() {
+    let corners = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]];
+    let plan = Plan::new(&Surface::bezier([1, 1], corners).unwrap().into()).unwrap();
+    let (context, _turn) = gpu();
+    let mut tessellation =
+        Tessellation::new(&context.pipelines, &plan, Budget::Segments(70)).unwrap();
+    for segments in 1..=70 {
+        let (mesh, _) = frame(context, &mut tessellation, &Detail::Segments(segments));
+        let size = f64::from(segments);
+        let cell = |[a, b, c]: [glam::DVec3; 3]| {
+            assert!(((b - a).cross(c - a).z * size * size - 1.0).abs() < 1e-3, "{segments}");
+            ((a + b + c) * size).round().as_uvec3().to_array()
+        };
+        let cells: std::collections::HashSet<_> = triangles(&mesh).into_iter().map(cell).collect();
+        assert_eq!([cells.len(), mesh.triangles.len()], [2 * segments.pow(2) as usize; 2]);
+    }
+}
+
 #[test]
 fn one_patch_at_2048_segments_is_right_under_default_limits() {
     let corners = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]];

@@ -178,6 +178,10 @@ fn bench_times_a_workload_on_both_backends() {
         assert!(vertices > 0 && vertices * 2 * 31 * 31 == triangles * 32 * 32, "{row}");
         assert!(row["workload"] == "bicubic" && row["seconds"].as_f64().unwrap() > 0.0, "{row}");
     }
+    let rows = folder.json("bench store polylines --scale 0.001 --runs 1 --json");
+    let names: Vec<[&Value; 2]> =
+        rows.as_array().unwrap().iter().map(|row| [&row["workload"], &row["backend"]]).collect();
+    assert_eq!(names, [["store", "gpu"], ["store", "cpu"], ["polylines", "cpu"]]);
     folder.assert_fails("bench absent --backend cpu --json", 1, &["absent"]);
 }
 
@@ -195,4 +199,19 @@ fn a_mistyped_command_gets_a_suggestion_and_any_output_takes_the_models_name() {
     folder.assert_fails("msh teapot -o out.stl", 2, &["'msh'", "'mesh'"]);
     folder.run("convert vase -o {}.json", 0);
     assert_eq!(folder.names(), ["vase.json"]);
+}
+
+#[test]
+fn a_flag_that_does_nothing_is_named() {
+    let folder = Folder::new();
+    let [_, notes] = folder.run("mesh torus -o t.stl --backend cpu --fill --text A --uv", 0);
+    for flag in ["--fill", "--text", "--uv"] {
+        assert!(notes.contains(&format!("{flag} is ignored")), "{notes}");
+    }
+    folder.write(
+        "box.svg",
+        r#"<svg xmlns="http://www.w3.org/2000/svg"><rect width="2" height="1"/></svg>"#,
+    );
+    let [_, notes] = folder.run("mesh box.svg -o box.ply --backend cpu --fill --uv", 0);
+    assert!(!notes.contains("ignored"), "{notes}");
 }

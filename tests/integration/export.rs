@@ -15,10 +15,32 @@ pub fn export(
     detail: Detail,
     format: MeshFormat,
 ) -> Result<(Vec<u8>, Written), WriteError> {
-    let folder = tempfile::tempdir().unwrap();
     let stream = Stream::new(&Plan::new(model).unwrap(), &detail, Backend::Cpu).unwrap();
-    let written = Export::new(format).save(stream, folder.path().join("out"))?;
-    Ok((std::fs::read(folder.path().join("out")).unwrap(), written))
+    let mut file = std::io::Cursor::new(Vec::new());
+    let written = Export::new(format).write(stream, &mut file)?;
+    Ok((file.into_inner(), written))
+}
+
+#[test]
+fn memory_gets_the_bytes_that_a_file_does_and_must_be_at_its_start() {
+    let model =
+        Model::new([Object::new("ball", [sphere()]), Object::new("arc", [arc(0.0, 1.0, 1)])]);
+    let (folder, detail) = (tempfile::tempdir().unwrap(), Detail::Segments(3));
+    let stream = || Stream::new(&Plan::new(&model).unwrap(), &detail, Backend::Cpu).unwrap();
+    for extension in ["obj", "ply", "stl", "glb", "svg"] {
+        let (format, path) =
+            (MeshFormat::from_extension(extension).unwrap(), folder.path().join(extension));
+        let written = Export::new(format).save(stream(), &path).unwrap();
+        assert_eq!(
+            export(&model, detail, format).unwrap(),
+            (std::fs::read(path).unwrap(), written)
+        );
+
+        let mut used = std::io::Cursor::new(vec![7; 4]);
+        used.set_position(4);
+        let refusal = Export::new(format).write(stream(), &mut used);
+        assert!(matches!(refusal, Err(WriteError::Refused(_))) && used.into_inner() == [7; 4]);
+    }
 }
 
 /// The positions and the triangles of a file.

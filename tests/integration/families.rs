@@ -209,7 +209,7 @@ fn grid_surfaces_hit_their_points_and_are_as_smooth_as_their_curves() {
         }
     }
     let [grid, by_u, by_v, twists] = [0; 4].map(|_| points(random, 20));
-    let hermite = Surface::hermite(5, &grid, [&by_u, &by_v, &twists]).unwrap();
+    let hermite = Surface::hermite(5, &grid, &by_u, &by_v, Some(&twists)).unwrap();
     for k in 0..20 {
         let found = hermite.derivatives::<2>(parameters(k).0, parameters(k).1);
         for (&found, given) in found.as_flattened().iter().zip([&grid, &by_v, &by_u, &twists]) {

@@ -25,6 +25,7 @@ mod moving;
 mod operations;
 #[cfg(feature = "cli")]
 mod pictures;
+mod polylines;
 #[cfg(feature = "formats")]
 mod reading;
 mod rendering;
@@ -34,5 +35,6 @@ mod seams;
 mod spline;
 mod support;
 mod trimmed;
+mod warm;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod window;

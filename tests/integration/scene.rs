@@ -188,6 +188,28 @@ fn expressions_are_read_as_in_mathematics() {
 }
 
 #[test]
+fn a_mistake_in_an_expression_is_named() {
+    for (expression, cause) in [
+        (" ", "it is empty"),
+        ("t *", "a value is missing after '*'"),
+        ("sin", "a value is missing after 'sin'"),
+        ("* t", "a value is missing before '*'"),
+        ("sin()", "a value is missing before ')'"),
+        ("(t", "a '(' is not closed"),
+        ("t)", "a ')' has no '('"),
+        ("sine(t)", "'sine' is not a known function"),
+        ("t(2)", "an operator is missing between 't' and '('"),
+        ("2 t", "an operator is missing between '2' and 't'"),
+        ("2t", "'2t' is not a number; a product needs a '*'"),
+        ("t $ 2", "'$' is not one of"),
+        ("max(t)", "too many or too few arguments"),
+        ("sin(t, 2)", "too many or too few arguments"),
+    ] {
+        assert_refused(&function_of(expression), &[cause]);
+    }
+}
+
+#[test]
 fn an_unknown_key_is_named_with_its_line() {
     assert_refused(
         "{\"isoparm\": 1,\n\"object\": []}",

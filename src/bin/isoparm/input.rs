@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use isoparm::formats::{self, Document};
+use isoparm::formats::{self, Document, Format};
 use isoparm::{Bounds, Detail, Model, Object, Plan};
 
 use crate::args::{DetailArgs, ReadArgs};
@@ -35,6 +35,17 @@ pub fn read(model: &Path, args: &ReadArgs) -> Result<Document> {
 pub fn load(model: &Path, args: &ReadArgs) -> Result<Document> {
     let document = read(model, args)?;
     args.report(&document.warnings)?;
+    let drawn = matches!(document.format, Format::Svg | Format::Font);
+    let unused = [
+        ("--fill", args.fill && !drawn, "a drawing or a font"),
+        ("--text", args.text.is_some() && document.format != Format::Font, "a font"),
+    ];
+    for (flag, _, needed) in unused.into_iter().filter(|&(_, is_unused, _)| is_unused) {
+        console::warn(format!(
+            "{}: {flag} is ignored, because this is not {needed}",
+            model.display()
+        ));
+    }
     Ok(document)
 }
 

@@ -22,6 +22,12 @@ pub fn run(args: &MeshArgs) -> Result<()> {
     };
     let mut export = Export::new(format);
     (export.uv, export.strict) = (args.uv, args.read.strict);
+    if args.uv && matches!(format, MeshFormat::Stl | MeshFormat::Svg) {
+        console::warn(format!(
+            "--uv is ignored, because a .{} file has no texture coordinates",
+            format.extension()
+        ));
+    }
     let outputs = outputs(&args.models, &args.output)?;
     let device = match args.backend {
         BackendChoice::Cpu => None,

@@ -7,14 +7,14 @@ mod stl;
 mod svg;
 mod weld;
 
-use std::io::BufWriter;
+use std::io::{BufWriter, Seek, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::WriteError;
 use super::replace::{destination, replace_file};
+use crate::Stream;
 use crate::stream::Piece;
-use crate::{Size, Stream};
 
 /// A format that meshes are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,17 +35,19 @@ pub enum MeshFormat {
 impl MeshFormat {
     /// The format with this extension, in either case.
     pub fn from_extension(extension: &str) -> Option<Self> {
-        let known = [
-            ("obj", Self::Obj),
-            ("ply", Self::Ply),
-            ("stl", Self::Stl),
-            ("glb", Self::Glb),
-            ("svg", Self::Svg),
-        ];
-        known
-            .into_iter()
-            .find(|(name, _)| extension.eq_ignore_ascii_case(name))
-            .map(|(_, format)| format)
+        let known = [Self::Obj, Self::Ply, Self::Stl, Self::Glb, Self::Svg];
+        known.into_iter().find(|format| extension.eq_ignore_ascii_case(format.extension()))
+    }
+
+    /// The extension of its files, in lower case and without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Obj => "obj",
+            Self::Ply => "ply",
+            Self::Stl => "stl",
+            Self::Glb => "glb",
+            Self::Svg => "svg",
+        }
     }
 
     /// About how many bytes a triangle or a line takes, with its share of the vertices.
@@ -85,7 +87,11 @@ pub struct Written {
     pub warnings: Vec<String>,
 }
 
-type Output<'a> = BufWriter<&'a mut std::fs::File>;
+/// What a file is written to. Headers are filled in last.
+trait Sink: Write + Seek {}
+impl<T: Write + Seek> Sink for T {}
+
+type Output<'a> = BufWriter<&'a mut dyn Sink>;
 
 /// One format's writer.
 trait Writer {
@@ -131,14 +137,90 @@ impl Export {
     }
 
     /// Like [`Self::save`]. `progress` is told the fraction that is done, and may stop the work.
+    ///
+    /// # Errors
+    /// As for [`Self::save`], and [`WriteError::Interrupted`] if it was stopped.
     pub fn save_with_progress(
         &self,
-        mut stream: Stream,
+        stream: Stream,
         path: impl AsRef<Path>,
         mut progress: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Written, WriteError> {
-        let (path, size, layout) = (path.as_ref(), stream.size(), stream.layout.clone());
-        let folder = destination(path).0;
+        let folder = destination(path.as_ref()).0;
+        self.check(&stream, fs4::available_space(&folder).ok())?;
+        replace_file(path, |file| self.send(stream, file, &folder, &mut progress))
+    }
+
+    /// Like [`Self::save`], to anything that is at its start. PLY keeps its faces in a temporary
+    /// file until the vertices are written.
+    ///
+    /// # Errors
+    /// As for [`Self::save`], and [`WriteError::Refused`] if `out` is not at its start. After an
+    /// error it may hold part of a file.
+    ///
+    /// ```
+    /// use isoparm::formats::{Export, MeshFormat};
+    /// use isoparm::{Backend, Detail, Plan, Stream, Surface};
+    ///
+    /// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 1.0]];
+    /// let plan = Plan::new(&Surface::bezier([1, 1], corners)?.into())?;
+    /// let stream = Stream::new(&plan, &Detail::Segments(4), Backend::Cpu)?;
+    /// let mut memory = std::io::Cursor::new(Vec::new());
+    /// Export::new(MeshFormat::Glb).write(stream, &mut memory)?;
+    /// assert!(memory.get_ref().starts_with(b"glTF"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write(&self, stream: Stream, mut out: impl Write + Seek) -> Result<Written, WriteError> {
+        self.check(&stream, None)?;
+        if out.stream_position()? != 0 {
+            return Err(WriteError::Refused("the output is not at its start".into()));
+        }
+        self.send(stream, &mut out, &std::env::temp_dir(), &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// `folder` is for temporary files.
+    fn send(
+        &self,
+        mut stream: Stream,
+        sink: &mut dyn Sink,
+        folder: &Path,
+        progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Written, WriteError> {
+        let (size, layout) = (stream.size(), stream.layout.clone());
+        if self.format == MeshFormat::Glb {
+            stream.leave_parts_unplaced()?;
+        }
+        let mut out = BufWriter::with_capacity(1 << 18, sink);
+        let mut writer: Box<dyn Writer> = match self.format {
+            MeshFormat::Obj => Box::new(obj::Obj::new(&layout)),
+            MeshFormat::Ply => Box::new(ply::Ply::new(&layout, self.uv, folder, &mut out)?),
+            MeshFormat::Stl => Box::new(stl::Stl::new(&layout, size, &mut out)?),
+            MeshFormat::Glb => Box::new(glb::Glb::new(&layout, self.uv)),
+            MeshFormat::Svg => Box::new(svg::Svg::new(&layout, size, &mut out)?),
+        };
+        let (mut written, mut done) = (Written { error: size.error, ..Written::default() }, 0);
+        while let Some(piece) = stream.next_piece().transpose()? {
+            writer.piece(&piece, &mut out, &mut written)?;
+            done += piece.mesh.triangles.len() + piece.mesh.lines.len();
+            if progress(done as f64 / (size.triangles + size.lines).max(1) as f64).is_break() {
+                return Err(WriteError::Interrupted);
+            }
+        }
+        if written.triangles + written.lines == 0 {
+            return Err(WriteError::Refused(
+                "the mesh is empty: the model has no area and no length".into(),
+            ));
+        }
+        writer.finish(&mut out, &mut written)?;
+        if let Some(warning) = written.warnings.first().filter(|_| self.strict) {
+            return Err(WriteError::Refused(warning.clone()));
+        }
+        out.flush()?;
+        Ok(written)
+    }
+
+    /// Refuses what can be refused before any work. `free` is the room on the disk, in bytes.
+    fn check(&self, stream: &Stream, free: Option<u64>) -> Result<(), WriteError> {
         if stream.is_started {
             return Err(WriteError::Refused(
                 "pieces have been taken from the stream; make a new one".into(),
@@ -147,42 +229,7 @@ impl Export {
         if let Some(warning) = stream.warnings().first().filter(|_| self.strict) {
             return Err(WriteError::Refused(warning.clone()));
         }
-        if self.format == MeshFormat::Glb {
-            stream.leave_parts_unplaced()?;
-        }
-        self.check(size, fs4::available_space(&folder).ok())?;
-        replace_file(path, |file| {
-            let mut out = BufWriter::with_capacity(1 << 18, file);
-            let mut writer: Box<dyn Writer> = match self.format {
-                MeshFormat::Obj => Box::new(obj::Obj::new(&layout)),
-                MeshFormat::Ply => Box::new(ply::Ply::new(&layout, self.uv, &folder, &mut out)?),
-                MeshFormat::Stl => Box::new(stl::Stl::new(&layout, size, &mut out)?),
-                MeshFormat::Glb => Box::new(glb::Glb::new(&layout, self.uv)),
-                MeshFormat::Svg => Box::new(svg::Svg::new(&layout, size, &mut out)?),
-            };
-            let (mut written, mut done) = (Written { error: size.error, ..Written::default() }, 0);
-            while let Some(piece) = stream.next_piece().transpose()? {
-                writer.piece(&piece, &mut out, &mut written)?;
-                done += piece.mesh.triangles.len() + piece.mesh.lines.len();
-                if progress(done as f64 / (size.triangles + size.lines).max(1) as f64).is_break() {
-                    return Err(WriteError::Interrupted);
-                }
-            }
-            if written.triangles + written.lines == 0 {
-                return Err(WriteError::Refused(
-                    "the mesh is empty: the model has no area and no length".into(),
-                ));
-            }
-            writer.finish(&mut out, &mut written)?;
-            if let Some(warning) = written.warnings.first().filter(|_| self.strict) {
-                return Err(WriteError::Refused(warning.clone()));
-            }
-            out.into_inner().map_err(std::io::IntoInnerError::into_error)?;
-            Ok(written)
-        })
-    }
-
-    fn check(&self, size: Size, free: Option<u64>) -> Result<(), WriteError> {
+        let size = stream.size();
         let gigabytes = |count: f64| count * self.format.bytes_each() / 1e9;
         let amount = |gigabytes: f64| {
             if gigabytes < 1.0 {

@@ -6,6 +6,9 @@ use crate::formats::export::one_line;
 use crate::{Curve, Face, Knots, Model, Shape, Surface, Trim};
 
 /// Writes the model's curves and surfaces exactly, and returns warnings about what OBJ cannot hold.
+///
+/// # Errors
+/// What `out` reports.
 pub fn write_freeform_obj(model: &Model, out: impl Write) -> io::Result<Vec<String>> {
     let (mut writer, mut warnings) =
         (Writer { out: io::BufWriter::new(out), trims: 0 }, std::collections::BTreeSet::new());

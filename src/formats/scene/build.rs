@@ -189,14 +189,13 @@ impl Builder {
             }
             Form::HermiteSurface { points, u_tangents, v_tangents, twists } => {
                 let (columns, net) = flat(points)?;
-                let twists = twists.as_ref().map_or_else(
-                    || Ok(vec![[0.0; 3]; net.len()]),
-                    |twists| flat(twists).map(|flat| flat.1),
-                )?;
+                let twists = twists.as_deref().map(flat).transpose()?.map(|flat| flat.1);
                 Surface::hermite(
                     columns,
                     &net,
-                    [&flat(u_tangents)?.1, &flat(v_tangents)?.1, &twists],
+                    &flat(u_tangents)?.1,
+                    &flat(v_tangents)?.1,
+                    twists.as_deref(),
                 )?
                 .into()
             }

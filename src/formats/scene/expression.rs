@@ -20,7 +20,7 @@ pub(super) fn function<const N: usize>(
             return Err(refuse(&format_args!("it is longer than {MAX_EXPRESSION} characters")));
         }
         let plain = for_exmex(text).map_err(|cause| refuse(&cause))?;
-        let expression = exmex::parse::<f64>(&plain).map_err(|error| refuse(&error))?;
+        let expression = exmex::parse::<f64>(&plain).map_err(|_| refuse(&mistake(text, &names)))?;
         let place = |name: &String| {
             names.iter().position(|known| known == name).ok_or_else(|| {
                 refuse(&format_args!("{} is not {}", quoted(name), names.join(" or ")))
@@ -39,6 +39,55 @@ pub(super) fn function<const N: usize>(
             expression.eval(&arguments[..places.len()]).unwrap_or(f64::NAN)
         })
     })
+}
+
+/// Why an expression cannot be parsed, in words that exmex's messages lack.
+fn mistake(text: &str, variables: &[&str]) -> String {
+    let is_number = |token: &str| token.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+    let (mut rest, mut previous, mut depth) = (text.trim_start(), "", 0_usize);
+    let mut after_value = false;
+    while !rest.is_empty() {
+        let token = first_token(rest);
+        let (is_word, name) =
+            (is_number(token) || token.starts_with(char::is_alphabetic), quoted(token));
+        rest = rest[token.len()..].trim_start();
+        // exmex takes any other word for a variable.
+        let is_function = is_word && !is_number(token) && exmex::parse::<f64>(token).is_err();
+        match token {
+            _ if is_number(token) && token.parse::<f64>().is_err() => {
+                return format!("{name} is not a number; a product needs a '*'");
+            }
+            _ if !is_word && !"+-*/^(),".contains(token) => {
+                return format!("{name} is not one of + - * / ^");
+            }
+            _ if after_value && (is_word || token == "(") => {
+                return match token == "("
+                    && previous.starts_with(char::is_alphabetic)
+                    && previous != "pi"
+                    && !variables.contains(&previous)
+                {
+                    true => format!("{} is not a known function", quoted(previous)),
+                    false => {
+                        format!("an operator is missing between {} and {name}", quoted(previous))
+                    }
+                };
+            }
+            "*" | "/" | "^" | "," | ")" if !after_value => {
+                return format!("a value is missing before {name}");
+            }
+            ")" if depth == 0 => return "a ')' has no '('".into(),
+            ")" => depth -= 1,
+            "(" => depth += 1,
+            _ => {}
+        }
+        (previous, after_value) = (token, token == ")" || is_word && !is_function);
+    }
+    match (previous, after_value, depth) {
+        ("", ..) => "it is empty".into(),
+        (_, false, _) => format!("a value is missing after {}", quoted(previous)),
+        (.., 0) => "a function has too many or too few arguments".into(),
+        _ => "a '(' is not closed".into(),
+    }
 }
 
 /// The name, number or single sign that the text starts with.

@@ -91,6 +91,9 @@ impl SceneObject {
     }
 
     /// One of the object's shapes, transformed. A part needs its [`Scene`].
+    ///
+    /// # Errors
+    /// If there is no such shape, or its numbers do not describe one.
     pub fn shape(&self, index: usize) -> Result<Shape, Fault> {
         self.build(index, &mut Builder::default()).map_err(|refusal| Fault::new(refusal.0))
     }
@@ -105,6 +108,9 @@ impl SceneObject {
 
 impl Scene {
     /// Turns every form into NURBS. Objects and shapes keep their places.
+    ///
+    /// # Errors
+    /// If a form does not describe a shape, a part or a parent is missing, or a limit is passed.
     pub fn model(&self) -> Result<Model, Fault> {
         let (mut builder, mut objects, mut fitted) = (Builder::default(), Vec::new(), 0);
         for (index, forms) in self.parts.iter().enumerate() {

@@ -38,12 +38,17 @@ pub(super) fn tensor(
 
 impl Surface {
     /// C1 bicubic patches through a grid with `columns` points in each row, one unit apart in each
-    /// parameter. Each point has its derivatives by `u`, by `v`, and by both (the twist).
+    /// parameter. Each point has its derivatives by `u`, by `v`, and by both (the twist, which is zero
+    /// unless it is given).
     pub fn hermite(
         columns: usize,
         points: &Points,
-        [by_u, by_v, twists]: [&Points; 3],
+        by_u: &Points,
+        by_v: &Points,
+        twists: Option<&Points>,
     ) -> Result<Self, SplineError> {
+        let flat = vec![[0.0; 3]; points.len()];
+        let twists = twists.unwrap_or(&flat);
         [by_u, by_v, twists]
             .iter()
             .try_for_each(|list| expect_count("derivatives", list.len(), points.len()))?;

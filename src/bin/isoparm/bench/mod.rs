@@ -78,6 +78,12 @@ fn measure<'a>(
     }
     let workload = Workload::new(name, args.scale, args.tolerance)?;
     let plan = Plan::new(&workload.model)?;
+    if name == "polylines" {
+        let on_cpu = backends.iter().filter(|device| device.is_none());
+        return on_cpu
+            .map(|_| row(None, timing::flattening(&workload, &plan, args.runs)))
+            .collect();
+    }
     let timed = |&device: &Option<&'a Device>| match device {
         Some(gpu) => row(device, timing::on_gpu(&workload, &plan, gpu, args.runs)),
         None => row(None, timing::on_cpu(&workload, &plan, args.runs)),

@@ -80,6 +80,23 @@ pub fn on_cpu(workload: &Workload, plan: &Plan, runs: Option<u32>) -> Result<Mea
     measurement(workload, plan, tessellation.mesh(), seconds)
 }
 
+/// Times the curves as bare points, and checks them against those of the checked mesh.
+pub fn flattening(workload: &Workload, plan: &Plan, runs: Option<u32>) -> Result<Measurement> {
+    let (mut tessellation, detail) = (cpu::Tessellation::new(plan), workload.detail(0));
+    let seconds = time(runs, |_| {
+        std::hint::black_box(tessellation.flatten(&detail)?);
+        Ok(())
+    })?;
+    let mut whole = cpu::Tessellation::new(plan);
+    let (mesh, polylines) = (whole.run(&detail)?, tessellation.flatten(&detail)?);
+    let points = polylines.iter().flat_map(|polyline| polyline.points);
+    anyhow::ensure!(
+        points.eq(mesh.vertices.iter().map(|vertex| &vertex.position)),
+        "the points are not those of the mesh"
+    );
+    measurement(workload, plan, mesh, seconds)
+}
+
 pub fn on_gpu(
     workload: &Workload,
     plan: &Plan,
@@ -87,33 +104,32 @@ pub fn on_gpu(
     runs: Option<u32>,
 ) -> Result<Measurement> {
     let queue = &device.context.queue;
-    let run = |tessellation: &mut gpu::Tessellation,
-               run: usize,
-               whole: bool,
-               timestamps: Option<&wgpu::QuerySet>| {
+    let run = |tessellation: &mut gpu::Tessellation, run: usize, whole: bool| {
         if let Task::Animate(_, nets) = &workload.task {
             tessellation.write_points(queue, 0, &nets[run % 2], None)?;
         }
-        let detail = (whole || matches!(workload.task, Task::Everything(_) | Task::Orbit(_)))
-            .then(|| workload.detail(run));
         let mut encoder = device.encoder();
-        tessellation.record_timed(queue, &mut encoder, detail.as_ref(), timestamps)?;
+        if whole || !matches!(workload.task, Task::Vertices(_) | Task::Animate(..)) {
+            tessellation.record(queue, &mut encoder, &workload.detail(run))?;
+        } else {
+            tessellation.record_vertices(&mut encoder);
+        }
         queue.submit([encoder.finish()]);
         device.wait()
     };
     // The first run finds the room that the mesh needs; a moving camera gets some more.
     let mut tessellation =
         gpu::Tessellation::new(&device.context.pipelines, plan, Budget::Segments(1))?;
-    run(&mut tessellation, 0, true, None)?;
+    run(&mut tessellation, 0, true)?;
     let needed = tessellation.status().map_or(0, |status| status.needed);
     drop(tessellation);
     let budget = Budget::Triangles(
         needed + needed / if matches!(workload.task, Task::Orbit(_)) { 1 } else { 4 },
     );
     let mut tessellation = gpu::Tessellation::new(&device.context.pipelines, plan, budget)?;
-    run(&mut tessellation, 0, true, None)?;
+    run(&mut tessellation, 0, true)?;
     let seconds = time(runs, |number| {
-        run(&mut tessellation, number, false, None)?;
+        run(&mut tessellation, number, false)?;
         anyhow::ensure!(
             tessellation.status().is_some_and(|status| !status.coarsened),
             "the mesh does not fit the device's buffers"
@@ -121,8 +137,10 @@ pub fn on_gpu(
         Ok(())
     })?;
     let mut result = measurement(workload, plan, &tessellation.read(queue)?, seconds)?;
-    result.stages =
-        stage_times(device, |timestamps| run(&mut tessellation, 0, false, Some(timestamps)))?;
+    result.stages = stage_times(device, |timestamps| {
+        tessellation.set_timestamps(Some(timestamps.clone()))?;
+        run(&mut tessellation, 0, false)
+    })?;
     Ok(result)
 }
 

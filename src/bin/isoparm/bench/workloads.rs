@@ -9,8 +9,17 @@ use isoparm::{Axis, Curve, Detail, Knots, Model, Object, Shape, Surface, formats
 
 use crate::input;
 
-pub const NAMES: [&str; 10] = [
-    "bicubic", "plain", "store", "teapot", "nurbs", "degree7", "curves", "tiny", "orbit",
+pub const NAMES: [&str; 11] = [
+    "bicubic",
+    "plain",
+    "store",
+    "teapot",
+    "nurbs",
+    "degree7",
+    "curves",
+    "polylines",
+    "tiny",
+    "orbit",
     "animated",
 ];
 
@@ -55,7 +64,7 @@ impl Workload {
                 model: one_object_each(teapot()?),
                 task: Task::Everything(Detail::tolerance(tolerance.unwrap_or(0.00082))),
             },
-            "curves" => Self {
+            "curves" | "polylines" => Self {
                 model: curves((1e6 * scale) as usize)?,
                 task: Task::Everything(Detail::Tolerance { distance: 0.25, angle: 180.0 }),
             },

@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
+use isoparm::gpu::Context;
 use isoparm::render::{Camera, Image, Mark, Renderer};
 use isoparm::{Detail, Triangulation};
 
@@ -38,6 +39,11 @@ pub struct Viewport {
     triangulating: Job<Triangulation>,
 }
 
+/// Keeps a value, and returns whether it differs from the one that was kept.
+fn changes<T: PartialEq>(kept: &mut Option<T>, value: T) -> bool {
+    kept.replace(value) != *kept
+}
+
 impl Viewport {
     pub fn place(&mut self, area: egui::Rect, scale: f32) {
         self.size =
@@ -61,10 +67,7 @@ impl Viewport {
         detail: Detail,
     ) -> Result<bool> {
         let finished = self.triangulating.poll(context).transpose()?;
-        if stage.has_faces()
-            && !self.is_refining()
-            && self.triangulated.replace(detail) != Some(detail)
-        {
+        if stage.has_faces() && !self.is_refining() && changes(&mut self.triangulated, detail) {
             let plan = stage.plan.clone();
             self.triangulating.start(move || Ok(plan.triangulate(&detail)?));
             context.request_repaint();
@@ -75,82 +78,66 @@ impl Viewport {
 
 impl App {
     pub fn draw(&mut self, ui: &egui::Ui, painter: &mut egui_wgpu::Renderer) -> Result<()> {
-        let (started, area, size) =
-            (Instant::now(), self.viewport.area.unwrap_or(ui.max_rect()), self.viewport.size);
+        let area = self.viewport.area.unwrap_or(ui.max_rect());
         ui.painter().rect_filled(area, 0.0, egui::Color32::from_rgb(32, 35, 42));
         if let Some((flight, since, _)) = &self.flight {
             flight
                 .place(&mut self.camera, ((ui.input(|input| input.time) - since) / FLIGHT).fract());
             self.context.request_repaint();
         }
-        let Some(detail) = self.stage.as_ref().map(|stage| self.detail(stage)) else {
-            return Ok(());
-        };
-        let refine = |stage: &mut Stage| self.viewport.refine(&self.context, stage, detail);
-        let refined = self.stage.as_mut().map_or(Ok(false), refine)?;
-        let marked = Some((
+        let Some(mut stage) = self.stage.take() else { return Ok(()) };
+        let picture = self.update_picture(&mut stage, painter);
+        self.stage = Some(stage);
+        let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
+        ui.painter().image(picture?, area, whole, egui::Color32::WHITE);
+        Ok(())
+    }
+
+    /// Redoes whichever of the mesh, the marks and the picture are out of date.
+    fn update_picture(
+        &mut self,
+        stage: &mut Stage,
+        painter: &mut egui_wgpu::Renderer,
+    ) -> Result<egui::TextureId> {
+        let (started, size, detail) = (Instant::now(), self.viewport.size, self.detail(stage));
+        let refined = self.viewport.refine(&self.context, stage, detail)?;
+        let remesh = changes(&mut self.viewport.meshed, (self.revision, detail)) || refined;
+        if remesh {
+            stage.tessellate(&self.device, &detail)?;
+        }
+        let marked = (
             self.revision,
             self.look.clone(),
             self.selection,
             self.sketch.clone(),
             self.viewport.scale,
-        ));
-        let is_outdated =
-            marked != self.viewport.marked || refined && overlays::shows_face_edges(&self.look);
-        let marks = self
-            .stage
-            .as_ref()
-            .filter(|_| is_outdated)
-            .map(|stage| self.marks(stage))
-            .transpose()?;
-        let (Some(stage), viewport, queue) =
-            (&mut self.stage, &mut self.viewport, &self.device.context.queue)
-        else {
-            return Ok(());
-        };
+        );
+        let remark = changes(&mut self.viewport.marked, marked)
+            || refined && overlays::shows_face_edges(&self.look);
+        let marks = remark.then(|| self.marks(stage)).transpose()?;
+
+        let (viewport, Context { device, queue, .. }) = (&mut self.viewport, &self.device.context);
         if let Some(old) = viewport.screen.take_if(|screen| screen.canvas.size() != size) {
             painter.free_texture(&old.id);
         }
-
         let screen = match &mut viewport.screen {
             Some(screen) => screen,
             none => none.insert(Screen::new(&self.device, painter, size)?),
         };
-        let renderer = viewport.renderer.get_or_insert_with(|| {
-            Renderer::new(&self.device.context.device, screen.canvas.target())
-        });
-        let remesh = viewport.meshed.replace((self.revision, detail))
-            != Some((self.revision, detail))
-            || refined;
-        if remesh {
-            stage.tessellate(&self.device, &detail)?;
-        }
+        let renderer =
+            viewport.renderer.get_or_insert_with(|| Renderer::new(device, screen.canvas.target()));
         if let Some(marks) = &marks {
             renderer.set_marks(queue, &stage.tessellation, marks);
-            viewport.marked = marked;
         }
-        if viewport.seen.replace((self.camera, size)) != Some((self.camera, size))
-            || remesh
-            || marks.is_some()
-        {
-            renderer.prepare(
-                queue,
-                &stage.tessellation,
-                &self.camera.view(size),
-                &stage.style(&self.look, viewport.scale),
-            );
+        if changes(&mut viewport.seen, (self.camera, size)) || remesh || remark {
+            let style = stage.style(&self.look, viewport.scale);
+            renderer.prepare(queue, &stage.tessellation, &self.camera.view(size), &style);
             screen.draw(&self.device, renderer, stage.background())?;
             viewport.frame_time = started.elapsed();
             // The counts were laid out before this picture was made.
             self.context.request_repaint_after(Duration::from_millis(100));
         }
-        ui.painter().image(
-            screen.id,
-            area,
-            egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0)),
-            egui::Color32::WHITE,
-        );
-        Ok(())
+        Ok(screen.id)
     }
 
     pub fn screenshot(&mut self) -> Result<Image> {
