@@ -14,7 +14,7 @@ fn on_side(side: u32, t: f32) -> vec2f {
 
 @compute @workgroup_size(WORKGROUP)
 fn evaluate_borders(invocation: Invocation) {
-    let job = find_job(invocation, part.batches[KIND].xy, BORDER_STRIPS);
+    let job = find_job(dealt(invocation), part.batches[KIND].xy, BORDER_STRIPS);
     if job.number == NONE {
         return;
     }

@@ -41,7 +41,7 @@ fn evaluate_patches(invocation: Invocation) {
 // A curve's vertices hold its unit tangent in place of a normal.
 @compute @workgroup_size(WORKGROUP)
 fn evaluate_curves(invocation: Invocation) {
-    let job = find_job(invocation, part.batches[KIND].xy, STRIPS);
+    let job = find_job(dealt(invocation), part.batches[KIND].xy, STRIPS);
     if job.number == NONE {
         return;
     }

@@ -96,7 +96,7 @@ fn along_rail(border: Border, k: u32, segments: u32, rail: Rail) -> f32 {
 // rail segment that it passes. The number before it is known without a search.
 @compute @workgroup_size(WORKGROUP)
 fn rings(invocation: Invocation) {
-    let job = find_job(invocation, vec2(0u, part.surface_patches), BORDER_STRIPS);
+    let job = find_job(dealt(invocation), vec2(0u, part.surface_patches), BORDER_STRIPS);
     if job.number == NONE {
         return;
     }

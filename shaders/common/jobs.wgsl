@@ -13,6 +13,15 @@ fn number(invocation: Invocation) -> u32 {
     return invocation.id.y * invocation.groups.x * WORKGROUP + invocation.id.x;
 }
 
+// The same jobs dealt out within a workgroup, for invocations that each fill a stretch of memory of
+// their own. Those that run together are then far apart, and the next ones go on where they stopped,
+// which is an order that caches can foresee.
+fn dealt(invocation: Invocation) -> Invocation {
+    let place = invocation.id.x % WORKGROUP;
+    let transposed = invocation.id.x - place + place % 8u * 8u + place / 8u;
+    return Invocation(vec3(transposed, invocation.id.yz), invocation.groups);
+}
+
 fn divide_up(count: u32, size: u32) -> u32 {
     return (count + size - 1u) / size;
 }

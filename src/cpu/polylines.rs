@@ -19,8 +19,8 @@ use crate::{Error, Plan};
 
 /// About how many spans one thread takes at a time.
 const BUNDLE: usize = 4096;
-/// The spans that go through the stages together.
-const GROUP: usize = 128;
+/// The spans that go through the stages together: few, so that reading and writing overlap.
+const GROUP: usize = 16;
 /// The lanes of the widest register, which may be written past the last point.
 const SPARE: usize = 16;
 
@@ -155,9 +155,11 @@ impl Bundle {
 #[inline(never)]
 fn fill_bundle<const N: usize, const RATIONAL: bool>(run: &Run<'_>, bundle: &mut Bundle) {
     let (mut nets, mut rates) = (vec![Vec4::ZERO; GROUP * N], [Rate::default(); GROUP]);
+    let mut steps: [(u32, f32); GROUP] = [(0, 0.0); GROUP];
     let mut before: Option<&Patch> = None;
+    let mut error: f32 = 0.0;
     bundle.lines.clear();
-    (bundle.needed, bundle.error) = (0, 0.0);
+    bundle.needed = 0;
     for spans in run.patches[bundle.spans.clone()].chunks(GROUP) {
         let (nets, rates) = (&mut nets[..spans.len() * N], &mut rates[..spans.len()]);
         extract_group::<N, RATIONAL>(
@@ -168,25 +170,34 @@ fn fill_bundle<const N: usize, const RATIONAL: bool>(run: &Run<'_>, bundle: &mut
             nets,
             rates,
         );
-        dispatch!(run.level, simd => for ((span, net), rate) in spans.iter().zip(nets.chunks_exact(N)).zip(&*rates) {
+        // Worked out apart, these do not hold up the evaluation of each span.
+        for (rate, (segments, step)) in rates.iter().zip(&mut steps) {
+            *segments = if rate.is_visible() { rate.scaled(0, 1.0) } else { 0 };
+            *step = (*segments as f32).recip();
+            if *segments > 0 {
+                error = error.max(rate.error([*segments, 1]));
+            }
+        }
+        dispatch!(run.level, simd => for ((span, net), &(segments, step)) in spans.iter().zip(nets.chunks_exact(N)).zip(&steps) {
             let goes_on = before.is_some_and(|before| continues(before, span));
-            before = rate.is_visible().then_some(span);
-            if before.is_none() {
+            before = (segments > 0).then_some(span);
+            if segments == 0 {
                 continue;
             }
-            let (start, segments) = (bundle.needed - usize::from(goes_on), rate.scaled(0, 1.0));
+            let start = bundle.needed - usize::from(goes_on);
             bundle.needed = start + segments as usize + 1;
             if !bundle.fits() {
                 continue;
             }
-            evaluate::<_, N, RATIONAL>(simd, net, segments as usize, run.unscale, &mut bundle.points[start..]);
-            bundle.error = bundle.error.max(rate.error([segments, 1]));
+            let out = &mut bundle.points[start..];
+            evaluate::<_, N, RATIONAL>(simd, net, (segments as usize, step), run.unscale, out);
             match bundle.lines.last_mut() {
                 Some([_, _, end]) if goes_on => *end = bundle.needed as u32,
                 _ => bundle.lines.push([span.object, start as u32, bundle.needed as u32]),
             }
         });
     }
+    bundle.error = error;
 }
 
 /// Writes a span's points, and up to [`SPARE`] more that mean nothing.
@@ -195,13 +206,12 @@ fn fill_bundle<const N: usize, const RATIONAL: bool>(run: &Run<'_>, bundle: &mut
 fn evaluate<S: Simd, const N: usize, const RATIONAL: bool>(
     simd: S,
     net: &[Vec4],
-    segments: usize,
+    (segments, step): (usize, f32),
     unscale: f32,
     out: &mut [[f32; 3]],
 ) {
     let (start, end) = (xyz(net[0]), xyz(net[N - 1]));
-    let (curve, step) =
-        (row_beside::<N, RATIONAL>(net, 0, 0, start), (segments as u32 as f32).recip());
+    let curve = row_beside::<N, RATIONAL>(net, 0, 0, start);
     for k in (1..segments).step_by(S::f32s::LEN) {
         let t = lanes::count_from::<S, S::f32s>(simd, k) * step;
         let [point, _] = lanes::sample(&lanes::parameters(simd, t), &curve);
