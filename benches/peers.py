@@ -16,8 +16,8 @@ import open_cascade
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILT = ROOT / "target" / "release"
+CRATES = ROOT / "target/peers/release/isoparm-peers"
 TEAPOT_TOLERANCE = 0.00082
-WORKLOADS = ["store", "plain", "bicubic", "nurbs", "teapot", "curves", "polylines"]
 POINTS = "isoparm cpu, points only"
 Row = dict[str, Any]
 
@@ -34,19 +34,24 @@ def build() -> None:
         output("g++", *flags, f"benches/{name}.cpp", "-o", BUILT / name, *libraries)
 
 
+def ours(*arguments: str) -> list[Row]:
+    rows = json.loads(output(BUILT / "isoparm", "bench", *arguments, "--json"))
+    return [row | {"peer": f"isoparm {row['backend']}"} for row in rows]
+
+
 def one_round() -> list[Row]:
-    crates = ROOT / "target/peers/release/isoparm-peers"
-    ours = json.loads(output(BUILT / "isoparm", "bench", *WORKLOADS, "--json"))
-    rows = [row | {"peer": f"isoparm {row['backend']}"} for row in ours if row["workload"] != "polylines"]
-    rows += [row | {"workload": "curves", "peer": POINTS} for row in ours if row["workload"] == "polylines"]
-    for program in [BUILT / "opensubdiv", BUILT / "gl_tessellation", crates]:
-        rows += json.loads(output(program))
+    """Times each thing just before or after what it is compared with, since a machine's speed drifts."""
+    rows = ours("plain", "store", "nurbs", "bicubic")
+    rows += json.loads(output(BUILT / "gl_tessellation")) + json.loads(output(BUILT / "opensubdiv"))
+    rows += json.loads(output(CRATES, "bicubic")) + json.loads(output(CRATES, "teapot")) + ours("teapot")
     result = open_cascade.measure(ROOT / "examples/models/teapot.bpt", TEAPOT_TOLERANCE)
     with tempfile.NamedTemporaryFile() as file:
         result.triangles.tofile(file.name)
-        error = float(output(crates, file.name))
+        error = float(output(CRATES, "error", file.name))
     row = {"workload": "teapot", "peer": "Open CASCADE", "triangles": len(result.triangles), "error": error}
-    return rows + [row | {"seconds": result.mesh_seconds}]
+    rows += [row | {"seconds": result.mesh_seconds}] + ours("curves")
+    rows += [row | {"workload": "curves", "peer": POINTS} for row in ours("polylines", "--backend", "cpu")]
+    return rows + json.loads(output(CRATES, "curves"))
 
 
 def seconds(rows: list[Row], workload: str, peer: str) -> float:

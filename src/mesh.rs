@@ -42,7 +42,8 @@ pub struct Group {
 /// Triangles and lines in main memory.
 ///
 /// Each patch has its own vertices, so that a crease keeps a normal on each side. Where patches
-/// meet, their positions are equal to the bit.
+/// meet, their positions are equal to the bit. The order of a patch's vertices and triangles is not
+/// promised, and differs between the backends.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Mesh {

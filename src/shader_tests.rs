@@ -96,6 +96,14 @@ fn layout(module: &naga::Module, name: &str) -> (usize, Vec<(String, usize)>) {
 }
 
 #[test]
+fn rust_and_wgsl_agree_on_the_size_of_a_workgroup_and_of_a_panel() {
+    let source = Kernel::Cells.source(None);
+    let (workgroup, panel) = (records::WORKGROUP, records::PANEL);
+    parse(&format!("{source}const_assert WORKGROUP == {workgroup}u && PANEL == {panel}u;"));
+    assert!(naga::front::wgsl::parse_str(&format!("{source}const_assert PANEL == 0u;")).is_err());
+}
+
+#[test]
 fn rust_and_wgsl_agree_on_every_record() {
     let module = parse(passes::SOURCE);
     macro_rules! agree {

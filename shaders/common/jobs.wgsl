@@ -1,5 +1,6 @@
 // How invocations find their work. None of them loops for long: llvmpipe silently ends a shader's
-// loops after 65,535 iterations.
+// loops after 65,535 iterations. It also runs a body once more after the test at its top has failed,
+// so costly loops test at their end.
 
 // Half the limit of workgroups in one dimension; larger dispatches use two.
 const ROW_OF_GROUPS = 32768u;
@@ -17,6 +18,7 @@ fn number(invocation: Invocation) -> u32 {
 // their own. Those that run together are then far apart, and the next ones go on where they stopped,
 // which is an order that caches can foresee.
 fn dealt(invocation: Invocation) -> Invocation {
+    const_assert WORKGROUP == 8u * 8u;
     let place = invocation.id.x % WORKGROUP;
     let transposed = invocation.id.x - place + place % 8u * 8u + place / 8u;
     return Invocation(vec3(transposed, invocation.id.yz), invocation.groups);
@@ -97,7 +99,8 @@ fn column_place(size: vec2u, column: u32) -> vec2u {
     return vec2(before * size.y + column - before, min(size.x - before, PANEL));
 }
 
-// The invocations across a grid. They are whole panels, with some idle, unless most would be.
+// The invocations across a grid. They are whole panels, unless half would be idle. Idle ones store
+// nothing, and storing is what limits these stages.
 fn grid_width(columns: u32) -> u32 {
     return select(columns, divide_up(columns, PANEL) * PANEL, 2u * columns > PANEL);
 }

@@ -29,6 +29,8 @@ const SPARE: usize = 16;
 pub struct Polylines {
     origin: [f64; 3],
     error: f64,
+    /// The object and the shape of each span, counted from the first of all curves.
+    owners: Vec<[u32; 2]>,
     bundles: Vec<Bundle>,
 }
 
@@ -38,7 +40,9 @@ pub struct Polylines {
 pub struct Polyline<'a> {
     /// The index of its object in the model.
     pub object: usize,
-    /// Two or more points, less [`Polylines::origin`]. A closed curve ends with its first point.
+    /// Its curve, counted through the model's shapes in order.
+    pub shape: usize,
+    /// Two or more points, less [`Polylines::origin`]. Where a curve closes, that point comes twice.
     pub points: &'a [[f32; 3]],
 }
 
@@ -48,7 +52,7 @@ struct Bundle {
     kind: Kind,
     spans: Range<usize>,
     points: Vec<[f32; 3]>,
-    /// The object of each polyline, and where its points start and end.
+    /// The first span of each polyline, and where its points start and end.
     lines: Vec<[u32; 3]>,
     /// The points of the last run. Nothing is valid unless they fit.
     needed: usize,
@@ -58,7 +62,7 @@ struct Bundle {
 
 /// What all bundles share in one run.
 struct Run<'a> {
-    patches: &'a [Patch],
+    spans: &'a [Patch],
     sources: Sources<'a>,
     request: &'a Request,
     unscale: f32,
@@ -74,10 +78,10 @@ impl Polylines {
     /// Each curve's polyline, or its several if it has gaps or leaves the view. Curves are in the
     /// order of [`Mesh::lines`](crate::Mesh::lines), which is not always the model's.
     pub fn iter(&self) -> impl Iterator<Item = Polyline<'_>> {
-        self.bundles.iter().flat_map(|bundle| {
-            bundle.lines.iter().map(|&[object, start, end]| Polyline {
-                object: object as usize,
-                points: &bundle.points[start as usize..end as usize],
+        self.bundles.iter().flat_map(move |bundle| {
+            bundle.lines.iter().map(move |&[span, start, end]| {
+                let [object, shape] = self.owners[span as usize].map(|index| index as usize);
+                Polyline { object, shape, points: &bundle.points[start as usize..end as usize] }
             })
         })
     }
@@ -93,9 +97,10 @@ impl Polylines {
     }
 
     pub(super) fn new(plan: &Plan) -> Self {
-        let (patches, mut bundles) = (&plan.tables.patches, Vec::new());
+        let first = plan.tables.surface_patches();
+        let (patches, mut bundles) = (&plan.tables.patches[first..], Vec::new());
         for batch in plan.tables.batches.iter().filter(|batch| batch.kind.curve) {
-            let Range { mut start, end: last } = batch.patches;
+            let (mut start, last) = (batch.patches.start - first, batch.patches.end - first);
             while start < last {
                 let end = (start + BUNDLE..last)
                     .find(|&span| !continues(&patches[span - 1], &patches[span]))
@@ -111,12 +116,16 @@ impl Polylines {
                 start = end;
             }
         }
-        Self { origin: plan.origin(), error: 0.0, bundles }
+        let shape = |span: &Patch| {
+            plan.layout.first_points.partition_point(|&start| start <= span.base) - 1
+        };
+        let owners = patches.par_iter().map(|span| [span.object, shape(span) as u32]).collect();
+        Self { origin: plan.origin(), error: 0.0, owners, bundles }
     }
 
     pub(super) fn fill(&mut self, plan: &Plan, request: &Request) -> Result<(), Error> {
         let run = Run {
-            patches: &plan.tables.patches,
+            spans: &plan.tables.patches[plan.tables.surface_patches()..],
             sources: Sources::of(plan),
             request,
             unscale: plan.layout.frame.scale.recip() as f32,
@@ -160,7 +169,8 @@ fn fill_bundle<const N: usize, const RATIONAL: bool>(run: &Run<'_>, bundle: &mut
     let mut error: f32 = 0.0;
     bundle.lines.clear();
     bundle.needed = 0;
-    for spans in run.patches[bundle.spans.clone()].chunks(GROUP) {
+    for first in bundle.spans.clone().step_by(GROUP) {
+        let spans = &run.spans[first..bundle.spans.end.min(first + GROUP)];
         let (nets, rates) = (&mut nets[..spans.len() * N], &mut rates[..spans.len()]);
         extract_group::<N, RATIONAL>(
             bundle.kind,
@@ -178,7 +188,8 @@ fn fill_bundle<const N: usize, const RATIONAL: bool>(run: &Run<'_>, bundle: &mut
                 error = error.max(rate.error([*segments, 1]));
             }
         }
-        dispatch!(run.level, simd => for ((span, net), &(segments, step)) in spans.iter().zip(nets.chunks_exact(N)).zip(&steps) {
+        dispatch!(run.level, simd => for (index, (span, net)) in spans.iter().zip(nets.chunks_exact(N)).enumerate() {
+            let (segments, step) = steps[index];
             let goes_on = before.is_some_and(|before| continues(before, span));
             before = (segments > 0).then_some(span);
             if segments == 0 {
@@ -193,7 +204,7 @@ fn fill_bundle<const N: usize, const RATIONAL: bool>(run: &Run<'_>, bundle: &mut
             evaluate::<_, N, RATIONAL>(simd, net, (segments as usize, step), run.unscale, out);
             match bundle.lines.last_mut() {
                 Some([_, _, end]) if goes_on => *end = bundle.needed as u32,
-                _ => bundle.lines.push([span.object, start as u32, bundle.needed as u32]),
+                _ => bundle.lines.push([first + index, start, bundle.needed].map(|n| n as u32)),
             }
         });
     }

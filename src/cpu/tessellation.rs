@@ -150,9 +150,9 @@ impl Tessellation {
         &self.mesh
     }
 
-    /// Flattens only the curves, to the points that [`Self::run`] gives them. It is about three times
-    /// as fast, since there are no tangents, parameters or indices. The budget does not apply, and
-    /// the mesh and the status stay as they are.
+    /// Flattens only the curves, to the points that [`Self::run`] gives them, with no tangents,
+    /// parameters or indices. Threads take whole curves. The budget does not apply, and the mesh and
+    /// the status stay as they are.
     ///
     /// # Errors
     /// As for [`Self::run`].

@@ -190,8 +190,12 @@ impl<'a> Trial<'a> {
         let slack = known.unwrap_or_else(|| self.chart.hessians.slack(&self.chart.surface, places));
         let (bulge, k) = slack.of(places);
         let bound = piece[0].1.max(piece[1].1).max(piece[2].1) + bulge;
-        if bound <= self.allowance || depth == 0 {
+        if bound <= self.allowance || depth == 0 && limit.is_infinite() {
             return Ok(bound);
+        }
+        // One piece that cannot be shown to pass settles it, and the rest may be thousands.
+        if depth == 0 {
+            return Err(self.allowance);
         }
         let (from, to, apex) = (piece[k], piece[(k + 1) % 3], piece[(k + 2) % 3]);
         let middle = self.error_at(from.0.midpoint(to.0));

@@ -56,7 +56,7 @@ pub(crate) fn quoted(word: &str) -> String {
     format!("'{shown}{}'", if word.chars().nth(SHOWN).is_some() { "…" } else { "" })
 }
 
-/// Why a file was not written. A file that was there before is unchanged.
+/// Why a file was not written. If it was to replace another, that one is unchanged.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum WriteError {

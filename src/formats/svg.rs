@@ -6,6 +6,7 @@ use glam::{DAffine2, DVec2};
 use usvg::roxmltree;
 use usvg::tiny_skia_path::{Path, PathSegment};
 
+use super::error::Refusal;
 use super::pen::Pen;
 use super::{Document, Fault, Format, Options};
 use crate::{Axis, FillRule, Model, Object, Shape};
@@ -74,7 +75,7 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Document, Fault> {
     }
     reader
         .group(tree.root(), DAffine2::from_scale(DVec2::new(1.0, -1.0)), 1.0)
-        .map_err(Fault::new)?;
+        .map_err(|refusal| Fault::new(refusal.0))?;
     if reader.objects.is_empty() {
         return Err(Fault::new(
             ["the drawing has no paths or shapes"]
@@ -120,12 +121,7 @@ fn outline(path: &Path, stroke: &usvg::Stroke, transform: DAffine2) -> Option<Pa
 }
 
 impl Reader {
-    fn group(
-        &mut self,
-        group: &usvg::Group,
-        outer: DAffine2,
-        opacity: f32,
-    ) -> Result<(), crate::SplineError> {
+    fn group(&mut self, group: &usvg::Group, outer: DAffine2, opacity: f32) -> Result<(), Refusal> {
         let usvg::Transform { sx, ky, kx, sy, tx, ty } = group.transform();
         let (transform, opacity) = (
             outer * DAffine2::from_cols_array(&[sx, ky, kx, sy, tx, ty].map(f64::from)),
@@ -149,7 +145,7 @@ impl Reader {
         path: &usvg::Path,
         transform: DAffine2,
         opacity: f32,
-    ) -> Result<(), crate::SplineError> {
+    ) -> Result<(), Refusal> {
         if !self.fill {
             // usvg calls a path invisible if it is hidden, and also if it merely has no paint.
             let is_hidden =
@@ -173,8 +169,8 @@ impl Reader {
         let outline = path.stroke().and_then(|stroke| outline(path.data(), stroke, transform));
         self.stroke_segments += outline.as_ref().map_or(0, Path::len);
         if self.stroke_segments > MAX_STROKE_SEGMENTS {
-            return Err(crate::SplineError::Invalid(
-                "the strokes have more than a million segments; use longer dashes, or read only outlines",
+            return Err(Refusal(
+                "the strokes have more than a million segments; use longer dashes, or read only outlines".into(),
             ));
         }
         let stroke = path.stroke().zip(outline).map(|(stroke, outline)| {

@@ -7,7 +7,7 @@ use crate::tables::Kind;
 pub(crate) const TRIALS: usize = 8;
 pub(crate) const WORKGROUP: usize = 64;
 /// The columns in one panel of an inner grid.
-pub(super) const PANEL: usize = 8;
+pub(crate) const PANEL: usize = 8;
 /// The items that one invocation of the budget stage adds up.
 pub(super) const GATHER: usize = 8;
 /// The items that one invocation of the scan handles.

@@ -57,7 +57,7 @@ impl std::fmt::Debug for Tessellation {
 const MOVING: [Kernel; 4] = [Kernel::Extract, Kernel::Edges, Kernel::Borders, Kernel::Evaluate];
 
 impl Tessellation {
-    /// The stages that [`Self::set_timestamps`] times, in order.
+    /// The stages that [`Self::set_timestamps`] times, in order. Later versions keep this list.
     pub const STAGES: &[&str] = &[
         "extract",
         "rate",
@@ -244,8 +244,9 @@ impl Tessellation {
         self.record_kernels(encoder, |kernel| MOVING.contains(&kernel));
     }
 
-    /// Has later recordings write a timestamp before and after each of [`Self::STAGES`], or with
-    /// `None` stops that. Each stage then has a pass of its own, which costs a little.
+    /// Has later recordings write timestamps before and after stage `i` of [`Self::STAGES`], to queries
+    /// `2 i` and `2 i + 1`, or with `None` stops that. Each recording replaces the last one's. A stage
+    /// then has a pass of its own, which costs a little.
     ///
     /// # Errors
     /// [`Error::Argument`] unless the set holds two timestamps for each stage.

@@ -33,7 +33,7 @@ impl Step {
     pub fn rest(&self) -> Option<Self> {
         let [first, last] = self.window.rows;
         let rows = [last, last + (last - first)];
-        (last + 1 < self.patterns[0].segments[1])
+        (!self.patterns[0].is_strip() && last + 1 < self.patterns[0].segments[1])
             .then(|| Self { window: Window { rows, ..self.window.clone() }, ..self.clone() })
     }
 
@@ -155,4 +155,19 @@ pub(super) fn last_neighbours(tables: &Tables) -> Vec<u32> {
         }
     }
     last
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_strip_is_one_window_however_long() {
+        let length = 2 * MAX_SEGMENTS;
+        let strip = Pattern { segments: [1, length], perimeter: 2 * length + 2, longest: length };
+        let step =
+            Step { part: 0, window: Window::ALL, size: [0; 2], first: 0, patterns: vec![strip] };
+        assert!(step.rest().is_none());
+        assert_eq!(step.sharing(&[0], 8).0, vec![stage(0, FINISHED); strip.perimeter as usize]);
+    }
 }

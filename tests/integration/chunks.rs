@@ -69,9 +69,9 @@ fn a_file_shares_the_vertices_between_the_bands_of_a_patch() {
     let (usual, _turn) = gpu();
     let plan = Plan::new(&sphere().into()).unwrap();
     let stream = Stream::new(&plan, &Detail::Segments(70), Backend::Gpu(&cramped(usual))).unwrap();
-    let mut file = std::io::Cursor::new(Vec::new());
+    let mut file = Vec::new();
     Export::new(MeshFormat::Obj).write(stream, &mut file).unwrap();
-    let (positions, faces) = crate::export::read_obj(file.get_ref());
+    let (positions, faces) = crate::export::read_obj(&file);
     // Euler's formula, for a sphere.
     assert_eq!((positions.len(), faces.len()), (4 * 70 * 139 + 2, 8 * 70 * 139));
 }

@@ -16,13 +16,13 @@ pub fn export(
     format: MeshFormat,
 ) -> Result<(Vec<u8>, Written), WriteError> {
     let stream = Stream::new(&Plan::new(model).unwrap(), &detail, Backend::Cpu).unwrap();
-    let mut file = std::io::Cursor::new(Vec::new());
+    let mut file = Vec::new();
     let written = Export::new(format).write(stream, &mut file)?;
-    Ok((file.into_inner(), written))
+    Ok((file, written))
 }
 
 #[test]
-fn memory_gets_the_bytes_that_a_file_does_and_must_be_at_its_start() {
+fn a_writer_gets_the_bytes_that_a_file_does_or_none() {
     let model =
         Model::new([Object::new("ball", [sphere()]), Object::new("arc", [arc(0.0, 1.0, 1)])]);
     let (folder, detail) = (tempfile::tempdir().unwrap(), Detail::Segments(3));
@@ -35,12 +35,12 @@ fn memory_gets_the_bytes_that_a_file_does_and_must_be_at_its_start() {
             export(&model, detail, format).unwrap(),
             (std::fs::read(path).unwrap(), written)
         );
-
-        let mut used = std::io::Cursor::new(vec![7; 4]);
-        used.set_position(4);
-        let refusal = Export::new(format).write(stream(), &mut used);
-        assert!(matches!(refusal, Err(WriteError::Refused(_))) && used.into_inner() == [7; 4]);
     }
+    let (mut strict, mut out) = (Export::new(MeshFormat::Stl), Vec::new());
+    strict.strict = true;
+    assert!(
+        matches!(strict.write(stream(), &mut out), Err(WriteError::Refused(_))) && out.is_empty()
+    );
 }
 
 /// The positions and the triangles of a file.

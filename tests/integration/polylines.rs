@@ -10,9 +10,15 @@ use isoparm::{
 
 use crate::support::shapes::{arc, random_curve, sphere};
 
-fn lengths(model: &Model, detail: Detail) -> Vec<usize> {
+/// The shape and the number of points of each polyline.
+fn lengths(model: &Model, detail: Detail) -> Vec<(usize, usize)> {
     let mut tessellation = cpu::Tessellation::new(&Plan::new(model).unwrap());
-    tessellation.flatten(&detail).unwrap().iter().map(|line| line.points.len()).collect()
+    tessellation
+        .flatten(&detail)
+        .unwrap()
+        .iter()
+        .map(|line| (line.shape, line.points.len()))
+        .collect()
 }
 
 #[test]
@@ -58,10 +64,15 @@ fn a_curve_is_one_polyline_however_long_and_two_across_a_gap() {
     let long = Curve::new(Knots::clamped(3, 10_003).unwrap(), zigzag(10_003)).unwrap();
     let broken =
         Curve::new(Knots::new(1, [0.0, 0.0, 1.0, 1.0, 2.0, 2.0]).unwrap(), zigzag(4)).unwrap();
-    let model =
-        Model::new([Object::new("", [long.clone(), broken, long]), Object::new("", [sphere()])]);
-    assert_eq!(lengths(&model, Detail::Segments(2)), [20_001, 3, 3, 20_001]);
-    assert_eq!(lengths(&sphere().into(), Detail::Segments(2)), [0; 0]);
+    let model = Model::new([
+        Object::new("", [sphere()]),
+        Object::new("", [long.clone(), arc(0.0, 1.0, 1), broken, long]),
+    ]);
+    assert_eq!(
+        lengths(&model, Detail::Segments(2)),
+        [(1, 20_001), (3, 3), (3, 3), (4, 20_001), (2, 3)]
+    );
+    assert_eq!(lengths(&sphere().into(), Detail::Segments(2)), []);
 }
 
 #[test]
@@ -73,7 +84,7 @@ fn a_closed_curve_ends_where_it_starts_and_follows_its_points() {
     tessellation.write_points(0, &doubled, circle.weights()).unwrap();
     let lines: Vec<_> = tessellation.flatten(&Detail::Segments(5)).unwrap().iter().collect();
     let [cpu::Polyline { points, .. }] = lines[..] else { panic!("{lines:?}") };
-    assert!(points.len() == 21 && glam::Vec3::from(points[0]).distance(points[20].into()) < 1e-6);
+    assert!(points.len() == 21 && points[0] == points[20]);
     assert!(points.iter().all(|&point| (glam::Vec3::from(point).length() - 2.0).abs() < 1e-5));
 }
 

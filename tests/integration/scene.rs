@@ -178,6 +178,9 @@ fn expressions_are_read_as_in_mathematics() {
         ("1e-1*t + 2E2 - .5", 199.8),
         ("10 - t - 2 + 1", 6.0),
         ("max(-t^2, -20)", -9.0),
+        ("max(1, max(t, 2))", 3.0),
+        ("2 * min(max(t, 2) + 1, 9 - t)^2", 32.0),
+        ("2^max(1, t) + atan2(0, -t)", 8.0 + std::f64::consts::PI),
     ] {
         let found = parse(&function_of(expression)).model.objects[0].shapes[0].points()[0][0];
         assert!((found - expected).abs() < 1e-12, "{expression} is {found}");
@@ -202,6 +205,9 @@ fn a_mistake_in_an_expression_is_named() {
         ("2 t", "an operator is missing between '2' and 't'"),
         ("2t", "'2t' is not a number; a product needs a '*'"),
         ("t $ 2", "'$' is not one of"),
+        ("t² + 1", "'t²' is not a known name"),
+        ("0,5 * t", "decimals have a point"),
+        ("max(1, 2, t)", "between two arguments"),
         ("max(t)", "too many or too few arguments"),
         ("sin(t, 2)", "too many or too few arguments"),
     ] {

@@ -1,7 +1,7 @@
 //! Times the Rust peers on isoparm's workloads, and measures every mesher's error in one way.
 //!
-//! `isoparm-peers` prints a JSON list. `isoparm-peers TRIANGLES` prints the error of a file of `f64`
-//! triangles as a mesh of the teapot.
+//! `isoparm-peers WORKLOAD` prints a JSON list, for `bicubic`, `teapot` or `curves`.
+//! `isoparm-peers error TRIANGLES` prints the error of a file of `f64` triangles as a mesh of the teapot.
 
 mod curves;
 mod measure;
@@ -23,10 +23,14 @@ fn median(mut run: impl FnMut()) -> f64 {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let teapot = surfaces::Teapot::new()?;
-    match std::env::args_os().nth(1) {
-        Some(path) => println!("{}", teapot.error(&bytemuck::pod_collect_to_vec(&std::fs::read(path)?))),
-        None => println!("{}", serde_json::Value::from([teapot.compare()?, surfaces::bicubic(), curves::compare()?].concat())),
-    }
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let output: serde_json::Value = match args.iter().map(String::as_str).collect::<Vec<&str>>()[..] {
+        ["bicubic"] => surfaces::bicubic().into(),
+        ["teapot"] => surfaces::Teapot::new()?.compare()?.into(),
+        ["curves"] => curves::compare()?.into(),
+        ["error", path] => surfaces::Teapot::new()?.error(&bytemuck::pod_collect_to_vec(&std::fs::read(path)?)).into(),
+        _ => return Err("expected bicubic, teapot, curves, or error and a file".into()),
+    };
+    println!("{output}");
     Ok(())
 }

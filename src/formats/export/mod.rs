@@ -93,6 +93,11 @@ impl<T: Write + Seek> Sink for T {}
 
 type Output<'a> = BufWriter<&'a mut dyn Sink>;
 
+/// Bytes that wait their turn: in memory up to 8 MiB, and beyond that in a file in the folder.
+fn spool(folder: &Path) -> tempfile::SpooledTempFile {
+    tempfile::spooled_tempfile_in(8 << 20, folder)
+}
+
 /// One format's writer.
 trait Writer {
     fn piece(
@@ -151,12 +156,11 @@ impl Export {
         replace_file(path, |file| self.send(stream, file, &folder, &mut progress))
     }
 
-    /// Like [`Self::save`], to anything that is at its start. PLY keeps its faces in a temporary
-    /// file until the vertices are written.
+    /// Like [`Self::save`], to a writer, which gets nothing until the whole file is made. A large one
+    /// waits in the system's temporary folder.
     ///
     /// # Errors
-    /// As for [`Self::save`], and [`WriteError::Refused`] if `out` is not at its start. After an
-    /// error it may hold part of a file.
+    /// As for [`Self::save`], except that a full disk shows only when it is met.
     ///
     /// ```
     /// use isoparm::formats::{Export, MeshFormat};
@@ -165,17 +169,20 @@ impl Export {
     /// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 1.0]];
     /// let plan = Plan::new(&Surface::bezier([1, 1], corners)?.into())?;
     /// let stream = Stream::new(&plan, &Detail::Segments(4), Backend::Cpu)?;
-    /// let mut memory = std::io::Cursor::new(Vec::new());
+    /// let mut memory: Vec<u8> = Vec::new();
     /// Export::new(MeshFormat::Glb).write(stream, &mut memory)?;
-    /// assert!(memory.get_ref().starts_with(b"glTF"));
+    /// assert!(memory.starts_with(b"glTF"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn write(&self, stream: Stream, mut out: impl Write + Seek) -> Result<Written, WriteError> {
+    pub fn write(&self, stream: Stream, mut out: impl Write) -> Result<Written, WriteError> {
         self.check(&stream, None)?;
-        if out.stream_position()? != 0 {
-            return Err(WriteError::Refused("the output is not at its start".into()));
-        }
-        self.send(stream, &mut out, &std::env::temp_dir(), &mut |_| ControlFlow::Continue(()))
+        let folder = std::env::temp_dir();
+        let mut whole = spool(&folder);
+        let written = self.send(stream, &mut whole, &folder, &mut |_| ControlFlow::Continue(()))?;
+        whole.rewind()?;
+        std::io::copy(&mut whole, &mut out)?;
+        out.flush()?;
+        Ok(written)
     }
 
     /// `folder` is for temporary files.

@@ -1,4 +1,3 @@
-use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
@@ -16,7 +15,7 @@ pub(super) struct Ply<'a> {
     welder: Welder,
     vertices: u32,
     /// Faces, then edges.
-    spools: [BufWriter<File>; 2],
+    spools: [BufWriter<tempfile::SpooledTempFile>; 2],
     header_len: usize,
 }
 
@@ -27,14 +26,12 @@ impl<'a> Ply<'a> {
         folder: &Path,
         out: &mut Output<'_>,
     ) -> Result<Self, WriteError> {
-        let spool =
-            || tempfile::tempfile_in(folder).map(|file| BufWriter::with_capacity(1 << 18, file));
         let mut ply = Self {
             layout,
             uv,
             welder: Welder::default(),
             vertices: 0,
-            spools: [spool()?, spool()?],
+            spools: [(); 2].map(|()| BufWriter::with_capacity(1 << 18, super::spool(folder))),
             header_len: 0,
         };
         let longest = ply.header([u64::from(u32::MAX); 3], 0);

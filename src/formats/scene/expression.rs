@@ -44,6 +44,7 @@ pub(super) fn function<const N: usize>(
 /// Why an expression cannot be parsed, in words that exmex's messages lack.
 fn mistake(text: &str, variables: &[&str]) -> String {
     let is_number = |token: &str| token.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+    let is_valid = |text: &str| exmex::parse::<f64>(text).is_ok();
     let (mut rest, mut previous, mut depth) = (text.trim_start(), "", 0_usize);
     let mut after_value = false;
     while !rest.is_empty() {
@@ -51,11 +52,15 @@ fn mistake(text: &str, variables: &[&str]) -> String {
         let (is_word, name) =
             (is_number(token) || token.starts_with(char::is_alphabetic), quoted(token));
         rest = rest[token.len()..].trim_start();
-        // exmex takes any other word for a variable.
-        let is_function = is_word && !is_number(token) && exmex::parse::<f64>(token).is_err();
+        // exmex takes any other word for a variable, if it can read it.
+        let is_value = is_number(token) || is_word && is_valid(token);
+        let is_function = is_valid(&format!("{token} (1)")) || is_valid(&format!("1 {token} 1"));
         match token {
             _ if is_number(token) && token.parse::<f64>().is_err() => {
                 return format!("{name} is not a number; a product needs a '*'");
+            }
+            _ if is_word && !is_value && !is_function => {
+                return format!("{name} is not a known name");
             }
             _ if !is_word && !"+-*/^(),".contains(token) => {
                 return format!("{name} is not one of + - * / ^");
@@ -80,7 +85,7 @@ fn mistake(text: &str, variables: &[&str]) -> String {
             "(" => depth += 1,
             _ => {}
         }
-        (previous, after_value) = (token, token == ")" || is_word && !is_function);
+        (previous, after_value) = (token, token == ")" || is_value);
     }
     match (previous, after_value, depth) {
         ("", ..) => "it is empty".into(),
@@ -106,20 +111,44 @@ fn first_token(text: &str) -> &str {
     }
 }
 
+/// A bracket that is open.
+#[derive(Default)]
+struct Bracket<'a> {
+    /// Whether it is part of an exponent.
+    in_exponent: bool,
+    /// The name before it, and where that starts in the rewritten text.
+    function: Option<(&'a str, usize)>,
+    has_comma: bool,
+}
+
 /// The same expression in exmex's notation, which differs from that of mathematics: it reads `-t^2`
-/// as `(-t)^2` and `a^b^c` as `(a^b)^c`, and its numbers have no exponents.
+/// as `(-t)^2` and `a^b^c` as `(a^b)^c`, its numbers have no exponents, and it loses
+/// count of nested commas. So `max(a, b)` becomes `((a) max (b))`.
 fn for_exmex(text: &str) -> Result<String, &'static str> {
     let (mut rest, mut previous, mut plain) = (text.trim_start(), "(", String::new());
-    // Whether an exponent is being read, here and outside each open bracket.
-    let (mut in_exponent, mut outer) = (false, Vec::new());
+    let mut in_exponent = false;
+    let mut open: Vec<Bracket<'_>> = Vec::new();
     while !rest.is_empty() {
         let token = first_token(rest);
         let follows_operand = !["(", ",", "+", "-", "*", "/", "^"].contains(&previous);
         match token {
             "^" if in_exponent => return Err("a power of a power needs brackets"),
             "^" => in_exponent = true,
-            "(" => outer.push(std::mem::take(&mut in_exponent)),
-            ")" => in_exponent = outer.pop().unwrap_or(false),
+            "(" => {
+                let function = Some(previous).filter(|word| {
+                    word.starts_with(char::is_alphabetic) && plain.ends_with(&format!("{word} "))
+                });
+                open.push(Bracket {
+                    in_exponent: std::mem::take(&mut in_exponent),
+                    function: function.map(|name| (name, plain.len() - name.len() - 1)),
+                    has_comma: false,
+                });
+            }
+            ")" => {
+                let closed = open.pop().unwrap_or_default();
+                plain.extend(closed.has_comma.then_some(')'));
+                in_exponent = closed.in_exponent;
+            }
             "," | "+" | "-" | "*" | "/" if follows_operand => in_exponent = false,
             _ => {}
         }
@@ -127,6 +156,22 @@ fn for_exmex(text: &str) -> Result<String, &'static str> {
             ("-", _) if !follows_operand && !in_exponent => {
                 plain += if previous == "/" { "(-1)/" } else { "(-1)*" };
             }
+            (",", _) => match open.last_mut() {
+                Some(Bracket {
+                    function: Some((name, start)),
+                    has_comma: has_comma @ false,
+                    ..
+                }) => {
+                    plain.replace_range(*start..*start + name.len(), "(");
+                    plain.extend([") ", name, " ("]);
+                    *has_comma = true;
+                }
+                _ => {
+                    return Err(
+                        "a comma belongs only between two arguments of a function; decimals have a point",
+                    );
+                }
+            },
             ("pi", _) => plain += "PI",
             (_, Ok(number)) => plain += &number.to_string(),
             _ => plain += token,

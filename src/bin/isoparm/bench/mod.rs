@@ -45,9 +45,12 @@ pub fn run(args: &BenchArgs) -> Result<()> {
     }
     let mut results: Vec<Value> = Vec::new();
     for workload in names {
-        for row in
-            measure(workload, &backends, args).with_context(|| format!("workload {workload}"))?
-        {
+        let rows =
+            measure(workload, &backends, args).with_context(|| format!("workload {workload}"))?;
+        if rows.is_empty() && !args.workloads.is_empty() {
+            console::warn(format!("{workload} runs only on the other backend"));
+        }
+        for row in rows {
             if args.json {
                 results.push(row.as_json());
             } else {

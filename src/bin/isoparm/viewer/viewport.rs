@@ -88,6 +88,8 @@ impl App {
         let Some(mut stage) = self.stage.take() else { return Ok(()) };
         let picture = self.update_picture(&mut stage, painter);
         self.stage = Some(stage);
+        // After a failure, the next frame tries again.
+        self.viewport.marked.take_if(|_| picture.is_err());
         let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
         ui.painter().image(picture?, area, whole, egui::Color32::WHITE);
         Ok(())
