@@ -270,3 +270,17 @@ fn the_edges_of_faces_are_listed_once_and_say_whether_they_are_open() {
         assert!((length - TAU).abs() < 1e-3, "{length}");
     }
 }
+
+#[test]
+fn a_face_that_cannot_be_satisfied_stops_splitting_its_edges_and_says_so() {
+    let spike = [[50_000.0, 0.0, 2.0], [0.0; 3], [1.0, 1.0, 0.0], [1.0, 1.0, 2.0]];
+    let astray = [[20.0, 0.0], [1.0, 0.0], [-1.0, 2.0], [0.0, 1.0], [20.0, 0.0]];
+    let outline = Curve::piecewise_bezier(1, &astray.map(|[u, v]| [u, v, 0.0])).unwrap();
+    let face =
+        Face::new(Surface::bezier([1, 1], spike).unwrap()).with_loop([Trim::Parameters(outline)]);
+    let plan = Plan::new(&model([face])).unwrap();
+    let stream =
+        isoparm::Stream::new(&plan, &Detail::tolerance(0.0017), isoparm::Backend::Cpu).unwrap();
+    assert!((1..20_000).contains(&stream.size().triangles), "{:?}", stream.size());
+    assert!(stream.warnings().iter().any(|warning| warning.contains("not assured")));
+}
