@@ -41,7 +41,7 @@ def ours(*arguments: str) -> list[Row]:
 
 def one_round() -> list[Row]:
     """Times each thing just before or after what it is compared with, since a machine's speed drifts."""
-    rows = ours("plain", "store", "nurbs", "bicubic")
+    rows = ours("plain", "nurbs", "bicubic", "store")
     rows += json.loads(output(BUILT / "gl_tessellation")) + json.loads(output(BUILT / "opensubdiv"))
     rows += json.loads(output(CRATES, "bicubic")) + json.loads(output(CRATES, "teapot")) + ours("teapot")
     result = open_cascade.measure(ROOT / "examples/models/teapot.bpt", TEAPOT_TOLERANCE)
@@ -50,7 +50,6 @@ def one_round() -> list[Row]:
         error = float(output(CRATES, "error", file.name))
     row = {"workload": "teapot", "peer": "Open CASCADE", "triangles": len(result.triangles), "error": error}
     rows += [row | {"seconds": result.mesh_seconds}] + ours("curves")
-    rows += [row | {"workload": "curves", "peer": POINTS} for row in ours("polylines", "--backend", "cpu")]
     return rows + json.loads(output(CRATES, "curves"))
 
 

@@ -92,19 +92,25 @@ impl<'a> Sources<'a> {
         }
     }
 
+    /// The points of a curve's span, which are nearly always in one piece.
+    #[inline(always)]
+    fn span<const N: usize>(&self, patch: &Patch, first: u32) -> [Vec4; N] {
+        let (degree, count) = (patch.degrees()[0], patch.count[0]);
+        match self.points[(patch.base + first.min(count)) as usize..].first_chunk::<N>() {
+            Some(points) if degree == N - 1 && first + N as u32 <= count => {
+                points.map(|point| Vec4::splat(self.scale).with_w(1.0) * Vec4::from_array(point))
+            }
+            _ => self.row(patch.base, &wrapped(first, degree, count)),
+        }
+    }
+
     /// The last point of a span is worked out exactly as the first point of the next span is.
     #[inline]
     pub fn curve<const N: usize, const RATIONAL: bool>(&self, patch: &Patch, net: &mut [Vec4]) {
-        let load = |first: u32| {
-            self.row::<N>(patch.base, &wrapped(first, patch.degrees()[0], patch.count[0]))
-        };
-        net.copy_from_slice(&self.convert::<N, RATIONAL>(
-            patch.matrix[0],
-            load(patch.first[0]),
-            false,
-        ));
+        let points = self.span(patch, patch.first[0]);
+        net.copy_from_slice(&self.convert::<N, RATIONAL>(patch.matrix[0], points, false));
         if patch.bits & Patch::JOINED != 0 {
-            net[N - 1] = match (patch.matrix[1], load(patch.first[1])) {
+            net[N - 1] = match (patch.matrix[1], self.span::<N>(patch, patch.first[1])) {
                 (CUBIC_IDENTITY, next) => next[0],
                 (matrix, next) => blend::<N, RATIONAL>(&self.matrices[matrix as usize..], &next, 0),
             };

@@ -15,7 +15,7 @@ use super::memory::{MAX_IN_MEMORY, resize};
 use crate::detail::Request;
 use crate::plan::pattern::Rate;
 use crate::tables::{Kind, Patch};
-use crate::{Error, Plan};
+use crate::{Error, MAX_SEGMENTS, Plan};
 
 /// About how many spans one thread takes at a time.
 const BUNDLE: usize = 4096;
@@ -164,32 +164,19 @@ impl Bundle {
 #[inline(never)]
 fn fill_bundle<const N: usize, const RATIONAL: bool>(run: &Run<'_>, bundle: &mut Bundle) {
     let (mut nets, mut rates) = (vec![Vec4::ZERO; GROUP * N], [Rate::default(); GROUP]);
-    let mut steps: [(u32, f32); GROUP] = [(0, 0.0); GROUP];
+    let mut errors: [f32; GROUP] = [0.0; GROUP];
     let mut before: Option<&Patch> = None;
-    let mut error: f32 = 0.0;
+
     bundle.lines.clear();
     bundle.needed = 0;
     for first in bundle.spans.clone().step_by(GROUP) {
         let spans = &run.spans[first..bundle.spans.end.min(first + GROUP)];
-        let (nets, rates) = (&mut nets[..spans.len() * N], &mut rates[..spans.len()]);
-        extract_group::<N, RATIONAL>(
-            bundle.kind,
-            run.sources,
-            Some(run.request),
-            spans,
-            nets,
-            rates,
-        );
-        // Worked out apart, these do not hold up the evaluation of each span.
-        for (rate, (segments, step)) in rates.iter().zip(&mut steps) {
-            *segments = if rate.is_visible() { rate.scaled(0, 1.0) } else { 0 };
-            *step = (*segments as f32).recip();
-            if *segments > 0 {
-                error = error.max(rate.error([*segments, 1]));
-            }
-        }
+        let (nets, (own, unused)) = (&mut nets[..spans.len() * N], rates.split_at_mut(spans.len()));
+        unused.fill(Rate::default());
+        extract_group::<N, RATIONAL>(bundle.kind, run.sources, Some(run.request), spans, nets, own);
+        let (counts, steps) = dispatch!(run.level, _simd => divide(&rates, &mut errors));
         dispatch!(run.level, simd => for (index, (span, net)) in spans.iter().zip(nets.chunks_exact(N)).enumerate() {
-            let (segments, step) = steps[index];
+            let (segments, step) = (counts[index] as u32, steps[index]);
             let goes_on = before.is_some_and(|before| continues(before, span));
             before = (segments > 0).then_some(span);
             if segments == 0 {
@@ -208,7 +195,22 @@ fn fill_bundle<const N: usize, const RATIONAL: bool>(run: &Run<'_>, bundle: &mut
             }
         });
     }
-    bundle.error = error;
+    bundle.error = errors.into_iter().fold(0.0, f32::max);
+}
+
+/// The segments of each span, or 0 if it is out of view, and the step in its parameter. `errors` rise
+/// to what those give. It has no branches, so that it works on all spans at once.
+#[inline(always)]
+fn divide(rates: &[Rate; GROUP], errors: &mut [f32; GROUP]) -> ([f32; GROUP], [f32; GROUP]) {
+    let (mut counts, mut steps) = ([0.0; GROUP], [0.0; GROUP]);
+    for (index, rate) in rates.iter().enumerate() {
+        let wanted = rate.segments[0].min(MAX_SEGMENTS as f32).ceil();
+        counts[index] = if rate.is_visible() { wanted } else { 0.0 };
+        steps[index] = counts[index].recip();
+        let error = rate.error_at([counts[index], 1.0]);
+        errors[index] = errors[index].max(if rate.is_visible() { error } else { 0.0 });
+    }
+    (counts, steps)
 }
 
 /// Writes a span's points, and up to [`SPARE`] more that mean nothing.

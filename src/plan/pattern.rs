@@ -40,7 +40,7 @@ impl Rate {
     }
 
     #[inline]
-    pub fn scaled(&self, axis: usize, scale: f32) -> u32 {
+    fn scaled(&self, axis: usize, scale: f32) -> u32 {
         whole_segments(self.segments[axis].min(MAX_SEGMENTS as f32) * scale)
     }
 
@@ -56,7 +56,11 @@ impl Rate {
 
     #[inline]
     pub fn error(&self, segments: [u32; 2]) -> f32 {
-        let [u, v] = segments.map(|count| count as f32);
+        self.error_at(segments.map(|count| count as f32))
+    }
+
+    #[inline(always)]
+    pub fn error_at(&self, [u, v]: [f32; 2]) -> f32 {
         let factor = if u < self.least[0] || v < self.least[1] { self.coarse } else { 1.0 };
         factor * (self.bend[0] / (u * u) + self.bend[1] / (v * v)) + self.slack
     }

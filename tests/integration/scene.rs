@@ -191,6 +191,24 @@ fn expressions_are_read_as_in_mathematics() {
 }
 
 #[test]
+fn any_run_of_tokens_is_read_or_refused_by_name() {
+    let tokens = [
+        "(", "(", ")", ")", ",", "max(", "sin", "t", "t", "pi", "2", "1e-", ".", "-", "^", "*",
+        "/", " ", "é", "²", "inf", "{",
+    ];
+    let (random, mut read) = (&mut Rng::with_seed(4), 0);
+    for _ in 0..20_000 {
+        let text: String =
+            (0..random.usize(..9)).map(|_| tokens[random.usize(..tokens.len())]).collect();
+        match isoparm::formats::parse(function_of(&text).as_bytes(), "") {
+            Ok(_) => read += 1,
+            Err(fault) => assert!(fault.to_string().contains("object 'it'"), "{text}: {fault}"),
+        }
+    }
+    assert!(read > 100, "{read}");
+}
+
+#[test]
 fn a_mistake_in_an_expression_is_named() {
     for (expression, cause) in [
         (" ", "it is empty"),

@@ -2,7 +2,7 @@
 //!
 //! lyon is timed twice: making isoparm's output (32-byte vertices with tangents, and indices), and
 //! making only 2D points, its usual job. kurbo gives no parameters, so it makes only points.
-//! Output memory is warm in every case.
+//! Output memory is warm in every case. isoparm's `flatten` takes turns with lyon's points.
 
 use glam::{DVec3, Vec2};
 use isoparm::{Curve, Detail, Object, Plan, Vertex, cpu};
@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use crate::measure::to_segment;
-use crate::median;
+use crate::medians;
 
 const TOLERANCE: f64 = 0.25;
 /// The error is measured on this many curves, at this many points of each.
@@ -38,16 +38,22 @@ fn error(curves: &[Curve], polyline: impl Fn(usize) -> Vec<DVec3>) -> f64 {
     curves[..SAMPLES[0]].iter().enumerate().map(of_curve).fold(0.0, f64::max)
 }
 
-/// Times `flatten`, which appends to the vertices and lines of its batch.
-fn time<C: Sync, V: Send>(curves: &[C], flatten: impl Fn(&C, &mut Vec<V>, &mut Vec<[u32; 2]>) + Sync) -> (f64, usize) {
+/// Times `flatten`, which appends to the vertices and lines of its batch, in turns with `beside`.
+/// Returns the seconds of both, and the lines that `flatten` made.
+fn time<C: Sync, V: Send>(
+    curves: &[C],
+    flatten: impl Fn(&C, &mut Vec<V>, &mut Vec<[u32; 2]>) + Sync,
+    mut beside: impl FnMut(),
+) -> ([f64; 2], usize) {
     let mut outputs: Vec<(Vec<V>, Vec<[u32; 2]>)> = curves.chunks(BATCH).map(|_| Default::default()).collect();
-    let seconds = median(|| {
+    let mut run = || {
         curves.par_chunks(BATCH).zip(&mut outputs).for_each(|(batch, (vertices, lines))| {
             vertices.clear();
             lines.clear();
             batch.iter().for_each(|curve| flatten(curve, vertices, lines));
         });
-    });
+    };
+    let seconds = medians([&mut run, &mut beside]);
     (seconds, outputs.iter().map(|output| output.0.len()).sum::<usize>() - curves.len())
 }
 
@@ -72,15 +78,15 @@ fn kurbo_points(&[a, b, c, d]: &[kurbo::Point; 4], out: &mut Vec<Vec2>) {
 
 pub fn compare() -> Result<Vec<Value>, Box<dyn std::error::Error>> {
     let cubics = cubics();
-    let sampled = cubics[..SAMPLES[0]].iter().map(|cubic| Curve::bezier(cubic.map(|[x, y]| [x, y, 0.0])));
-    let curves: Vec<Curve> = sampled.collect::<Result<_, _>>()?;
-    let model = isoparm::Model::new(curves.iter().map(|curve| Object::new("", [curve.clone()])));
-    let mut ours = cpu::Tessellation::new(&Plan::new(&model)?);
-    let mesh = ours.run(&Detail::Tolerance { distance: TOLERANCE, angle: 180.0 })?;
-    let our_error = error(&curves, |index| {
-        let ends = mesh.lines[mesh.groups[index].lines.clone()].as_flattened();
-        ends.iter().map(|&end| mesh.position(&mesh.vertices[end as usize]).into()).collect()
-    });
+    let curves = cubics.iter().map(|cubic| Curve::bezier(cubic.map(|[x, y]| [x, y, 0.0])));
+    let curves: Vec<Curve> = curves.collect::<Result<_, _>>()?;
+    let mut ours = cpu::Tessellation::new(&Plan::new(&Object::new("", curves.clone()).into())?);
+    let detail = Detail::Tolerance { distance: TOLERANCE, angle: 180.0 };
+    let flattened = ours.flatten(&detail)?;
+    let polylines: Vec<cpu::Polyline<'_>> = flattened.iter().collect();
+    let our_lines: usize = polylines.iter().map(|polyline| polyline.points.len() - 1).sum();
+    let place = |&point: &[f32; 3]| DVec3::from(flattened.origin()) + glam::Vec3::from(point).as_dvec3();
+    let our_error = error(&curves, |index| polylines[index].points.iter().map(place).collect());
     let measured = |points: &dyn Fn(usize, &mut Vec<Vec2>)| {
         error(&curves, |index| {
             let mut line = Vec::new();
@@ -88,7 +94,7 @@ pub fn compare() -> Result<Vec<Value>, Box<dyn std::error::Error>> {
             line.iter().map(|point| point.as_dvec2().extend(0.0)).collect()
         })
     };
-    let row = |peer: &str, (seconds, lines): (f64, usize), error: f64| json!({"workload": "curves", "peer": peer, "seconds": seconds, "lines": lines, "error": error});
+    let row = |peer: &str, ([seconds, _], lines): ([f64; 2], usize), error: f64| json!({"workload": "curves", "peer": peer, "seconds": seconds, "lines": lines, "error": error});
 
     let for_lyon = |cubic: &Cubic| {
         let [from, ctrl1, ctrl2, to] = cubic.map(|[x, y]| point(x as f32, y as f32));
@@ -96,17 +102,20 @@ pub fn compare() -> Result<Vec<Value>, Box<dyn std::error::Error>> {
     };
     let lyon: Vec<CubicBezierSegment<f32>> = cubics.iter().map(for_lyon).collect();
     let lyon_error = measured(&|index, out| lyon_points(&lyon[index], out));
-    let lyon_whole = time(&lyon, |cubic, vertices, lines| {
+    let whole = |cubic: &CubicBezierSegment<f32>, vertices: &mut Vec<Vertex>, lines: &mut Vec<[u32; 2]>| {
         let mut add = |at: [f32; 2], t: f32| push(at.into(), cubic.derivative(t).to_array().into(), t, vertices, lines);
         add(cubic.from.to_array(), 0.0);
         cubic.for_each_flattened_with_t(TOLERANCE as f32, &mut |segment, range| add(segment.to.to_array(), range.end));
-    });
+    };
+    let lyon_whole = time(&lyon, whole, || ());
+    let lyon_bare = time(&lyon, |cubic, out, _| lyon_points(cubic, out), || assert!(ours.flatten(&detail).is_ok()));
     let kurbo: Vec<[kurbo::Point; 4]> = cubics.iter().map(|cubic| cubic.map(|[x, y]| kurbo::Point::new(x, y))).collect();
     let kurbo_error = measured(&|index, out| kurbo_points(&kurbo[index], out));
     Ok(vec![
         json!({"workload": "curves", "peer": "isoparm", "error": our_error}),
         row("lyon, same output", lyon_whole, lyon_error),
-        row("lyon, 2D points only", time(&lyon, |cubic, out, _| lyon_points(cubic, out)), lyon_error),
-        row("kurbo, 2D points only", time(&kurbo, |cubic, out, _| kurbo_points(cubic, out)), kurbo_error),
+        row("lyon, 2D points only", lyon_bare, lyon_error),
+        row("isoparm cpu, points only", ([lyon_bare.0[1], 0.0], our_lines), our_error),
+        row("kurbo, 2D points only", time(&kurbo, |cubic, out, _| kurbo_points(cubic, out), || ()), kurbo_error),
     ])
 }

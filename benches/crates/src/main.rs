@@ -11,15 +11,22 @@ use std::time::Instant;
 
 /// The median seconds of several runs, after one to warm up.
 fn median(mut run: impl FnMut()) -> f64 {
-    run();
-    let timed = |_| {
+    medians([&mut run])[0]
+}
+
+/// The same for several programs, which take turns so that the machine's drift falls on all alike.
+fn medians<const N: usize>(mut programs: [&mut dyn FnMut(); N]) -> [f64; N] {
+    let timed = |run: &mut &mut dyn FnMut()| {
         let start = Instant::now();
         run();
         start.elapsed().as_secs_f64()
     };
-    let mut seconds: Vec<f64> = (0..9).map(timed).collect();
-    seconds.sort_by(f64::total_cmp);
-    seconds[4]
+    let turns: Vec<[f64; N]> = (0..10).map(|_| programs.each_mut().map(timed)).collect();
+    std::array::from_fn(|program| {
+        let mut seconds: Vec<f64> = turns[1..].iter().map(|turn| turn[program]).collect();
+        seconds.sort_by(f64::total_cmp);
+        seconds[seconds.len() / 2]
+    })
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
