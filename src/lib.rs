@@ -59,7 +59,7 @@ pub use detail::{Detail, View};
 pub use error::Error;
 pub use faces::{FaceEdge, Triangulation};
 pub use mesh::{Group, Instance, Mesh, Vertex};
-pub use model::{Axis, Face, Fill, FillRule, Model, Object, Part, Shape, Trim};
+pub use model::{Axis, Face, Fill, FillRule, Model, Object, Part, Shape, Triangles, Trim};
 pub use plan::pattern::MAX_SEGMENTS;
 pub use plan::{Plan, Seam, Weld};
 pub use spline::{

@@ -10,13 +10,15 @@ pub struct Topology {
     pub faces: usize,
     /// The flat fills.
     pub fills: usize,
+    /// The plain [triangles](crate::Triangles), counted in each of their places.
+    pub triangles: usize,
     /// The edges that two or more patches or faces share.
     pub shared_edges: usize,
     /// The length of each connected run of sides that meet nothing, longest first.
     pub open_borders: Vec<f64>,
     /// The sets of patches that shared edges connect.
     pub shells: usize,
-    /// The shells with no open border. They are wound outward.
+    /// The shells with no open border. They are wound outward, unless they are plain triangles.
     pub closed_shells: usize,
     /// The shells that have no consistent winding, such as a Möbius strip.
     pub one_sided_shells: usize,

@@ -133,7 +133,8 @@ fn surface_fragment(in: Shaded) -> @location(0) vec4f {
         if INSTANCED {
             exact = mapped(exact, mat3x3(in.x_axis, in.y_axis, in.z_axis));
         }
-        normal = normalize(turn_to_camera(exact.normal));
+        // Plain triangles have no surface, and so no exact normal.
+        normal = normalize(select(in.normal, turn_to_camera(exact.normal), any(exact.normal != vec3(0.0))));
         let value = select(exact.mean, exact.gaussian, scene.shading == GAUSSIAN) / scene.curvature_range;
         let shade = 0.55 + 0.45 * abs(dot(normal, eye));
         color = select(ramp(value) * shade, zebra(normal, normalize(in.normal), eye), scene.shading == ZEBRA);

@@ -38,7 +38,7 @@ impl Faces {
             |(bounds, count), (instance, placement)| {
                 let faces = match &*self.sources[instance.source] {
                     Source::Body(body) => body.faces.len(),
-                    Source::Fill(_) => 1,
+                    Source::Fill(_) | Source::Facets(_) => 1,
                 };
                 // An edge may lie a little off its surfaces.
                 let own = instance.hull.union(self.bounds(instance.source));

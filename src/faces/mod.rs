@@ -1,4 +1,4 @@
-//! Shapes that curves bound: trimmed faces and flat fills.
+//! Shapes that curves bound: trimmed faces and flat fills. Plain triangles go the same way.
 //!
 //! Their parameter domains are triangulated on the CPU: for a file to its own detail, and for frames
 //! once, as a base that the backends dice. Points on edges are copied, so that faces meet to the bit.
@@ -6,6 +6,7 @@
 mod copies;
 pub(crate) mod dicing;
 mod domain;
+mod facets;
 mod fill;
 mod geometry;
 mod meshing;
@@ -25,6 +26,7 @@ use rustc_hash::FxHashMap;
 use crate::{Bounds, Face, Model, Shape, Topology};
 pub(crate) use copies::Selection;
 use dicing::base::Base;
+use facets::Facets;
 use fill::Flat;
 pub(crate) use meshing::side::on_cubic;
 use topology::body::Body;
@@ -38,11 +40,16 @@ const MAX_WEDGES: usize = 1 << 23;
 enum Source {
     Body(Body),
     Fill(Flat),
+    Facets(Facets),
 }
 
 impl Source {
     fn body(&self) -> Option<&Body> {
         if let Self::Body(body) = self { Some(body) } else { None }
+    }
+
+    fn is_fill(&self) -> bool {
+        matches!(self, Self::Fill(_))
     }
 
     fn deviation(&self) -> f64 {
@@ -61,7 +68,7 @@ pub(crate) struct Instance {
     pub shapes: Vec<usize>,
     /// A box that holds the source's surfaces, before it is placed.
     pub hull: Bounds,
-    /// Whether this is a part, which glTF can write once and place many times.
+    /// Whether this is a part or plain triangles, which glTF can write once and place many times.
     pub is_part: bool,
 }
 
@@ -92,6 +99,7 @@ enum Pending<'a> {
     /// With the size of their part.
     Faces(Vec<&'a Face>, Option<f64>),
     Fill(&'a crate::Fill),
+    Triangles(&'a crate::Triangles),
 }
 
 /// Whether untrimmed surfaces must be meshed as faces, because a loose face may meet one.
@@ -136,11 +144,8 @@ impl Faces {
             .collect();
         let mut loose: Vec<([usize; 2], &Face)> =
             promoted.iter().map(|(owner, face)| (*owner, face)).collect();
-        let (mut pending, mut faces, mut known) = (
-            Vec::<Pending<'_>>::new(),
-            Self::default(),
-            FxHashMap::<*const Face, usize>::default(),
-        );
+        let (mut pending, mut faces, mut known) =
+            (Vec::<Pending<'_>>::new(), Self::default(), FxHashMap::<usize, usize>::default());
         let fixed = |source: usize, owners: &[[usize; 2]], hull: Bounds| Instance {
             source,
             placement: DAffine3::IDENTITY,
@@ -153,7 +158,7 @@ impl Faces {
             match shape {
                 Shape::Face(face) => loose.push((owner, face)),
                 Shape::Part(part) if !part.faces.is_empty() => {
-                    let source = *known.entry(part.faces.as_ptr()).or_insert_with(|| {
+                    let source = *known.entry(part.faces.as_ptr().addr()).or_insert_with(|| {
                         pending.push(Pending::Faces(
                             part.faces.iter().collect(),
                             Some(part.boxes[1].diagonal()),
@@ -164,6 +169,17 @@ impl Faces {
                         placement: part.placement,
                         is_part: true,
                         ..fixed(source, &[owner], part.boxes[0])
+                    });
+                }
+                Shape::Triangles(triangles) if !triangles.indices().is_empty() => {
+                    let source = *known.entry(triangles.address()).or_insert_with(|| {
+                        pending.push(Pending::Triangles(triangles));
+                        pending.len() - 1
+                    });
+                    faces.instances.push(Instance {
+                        placement: triangles.placement,
+                        is_part: true,
+                        ..fixed(source, &[owner], triangles.own_bounds())
                     });
                 }
                 Shape::Fill(fill) => {
@@ -197,11 +213,14 @@ impl Faces {
                     Source::Body(Body::new(all, weld, sewing.between_faces))
                 }
                 Pending::Fill(fill) => Source::Fill(Flat::new(fill)),
+                Pending::Triangles(triangles) => Source::Facets(Facets::new(triangles)),
             };
         let mut sources: Vec<Source> = pending.par_iter().zip(&faces.placed).map(prepare).collect();
         for instance in faces.instances.iter().filter(|instance| instance.is_part) {
-            if let Source::Body(body) = &mut sources[instance.source] {
-                body.is_solid |= model.objects[instance.objects[0]].solid;
+            if let Source::Body(Body { is_solid, .. }) | Source::Facets(Facets { is_solid, .. }) =
+                &mut sources[instance.source]
+            {
+                *is_solid |= model.objects[instance.objects[0]].solid;
             }
         }
         faces.bases = sources.iter().map(|_| Arc::default()).collect();
@@ -212,8 +231,7 @@ impl Faces {
 
     /// Fills are drawn last, each over those before it.
     pub fn put_fills_last(&mut self) {
-        self.instances
-            .sort_by_key(|instance| matches!(*self.sources[instance.source], Source::Fill(_)));
+        self.instances.sort_by_key(|instance| self.sources[instance.source].is_fill());
     }
 
     /// The base of each source, unless they are too large together once they are placed.
@@ -234,7 +252,7 @@ impl Faces {
     }
 
     pub fn is_fill(&self, instance: &Instance) -> bool {
-        self.sources[instance.source].body().is_none()
+        self.sources[instance.source].is_fill()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -255,6 +273,7 @@ impl Faces {
                     body.describe(|edge| is_open(index, body, edge), scales(placements), topology)
                 }
                 Source::Fill(_) => topology.fills += 1,
+                Source::Facets(facets) => facets.describe(scales(placements), topology),
             }
         }
         topology.open_borders.sort_by(|a, b| b.total_cmp(a));
@@ -265,6 +284,7 @@ impl Faces {
         match &*self.sources[source] {
             Source::Body(body) => body.bounds,
             Source::Fill(flat) => flat.bounds,
+            Source::Facets(facets) => facets.bounds,
         }
     }
 }

@@ -18,6 +18,8 @@ pub(crate) struct Nets {
     pub points: Vec<[f32; 4]>,
     /// By source and face. Copies share their surfaces.
     known: FxHashMap<[usize; 2], Patch>,
+    /// What stands for the surface of a run that has none.
+    collapsed: Option<Patch>,
 }
 
 impl Nets {
@@ -25,7 +27,8 @@ impl Nets {
         Self { is_compact: true, ..Self::default() }
     }
 
-    /// `surface` has whether the face is turned against it. A fill's sheet needs none.
+    /// `surface` has whether the face is turned against it. A fill's sheet needs none, and plain
+    /// triangles have none.
     pub(super) fn add(
         &mut self,
         run: &Run,
@@ -39,7 +42,11 @@ impl Nets {
             object: run.object as u32,
             ..bytemuck::Zeroable::zeroed()
         };
-        let Some((chart, flipped)) = surface else { return self.patches.push(blank) };
+        let Some((chart, flipped)) = surface else {
+            let shared =
+                *self.collapsed.get_or_insert_with(|| add_collapsed(blank, &mut self.points));
+            return self.patches.push(Patch { object: blank.object, ..shared });
+        };
         // Nets are measured from their own middle, so a far-away part loses nothing.
         let (center, size) =
             (DVec3::from(chart.surface.bounds().center()), chart.size.max(f64::MIN_POSITIVE));
@@ -75,6 +82,15 @@ fn order(chart: &Chart) -> usize {
 pub(super) fn net_len(chart: &Chart) -> usize {
     let [columns, rows] = chart.spans.counts();
     columns * rows * order(chart).pow(2) + columns + rows + 2
+}
+
+/// Adds a surface that is one point. It has no normal, so shaders keep those of the vertices.
+fn add_collapsed(blank: Patch, nets: &mut Vec<[f32; 4]>) -> Patch {
+    let (first, order) = (nets.len() as u32, Kind::new(false, 1, true).order);
+    nets.push([0.0, 1.0, 0.0, 0.0]);
+    nets.extend(glam::Mat4::IDENTITY.to_cols_array_2d());
+    nets.extend(std::iter::repeat_n([0.0, 0.0, 0.0, 1.0], order * order));
+    Patch { first: [first; 2], count: [1; 2], base: first + 1, net: first + 5, ..blank }
 }
 
 /// Adds a chart's breaks and Bézier nets, and returns the record that finds them.

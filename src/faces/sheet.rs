@@ -46,6 +46,7 @@ impl Triangulation {
         });
         for run in runs.filter(|run| !self.mesh_of(run).triangles.is_empty()) {
             let (mesh, chart) = (self.mesh_of(&run), self.chart(&run));
+            let is_fills = self.faces.sources[run.source].is_fill();
             // Two points of a net take the room of one vertex, and a vertex starts at most one line.
             let vertices = mesh.vertices.len().max(chart.map_or(0, net_len) / 2) + 4;
             let size = [vertices, 3 * mesh.triangles.len() + 2 * mesh.vertices.len()]
@@ -53,14 +54,12 @@ impl Triangulation {
             used = [used[0] + size[0], used[1] + size[1]];
             match sheets.last_mut() {
                 Some(last)
-                    if last.is_fills == chart.is_none()
-                        && used[0] <= limit[0]
-                        && used[1] <= limit[1] =>
+                    if last.is_fills == is_fills && used[0] <= limit[0] && used[1] <= limit[1] =>
                 {
                     last.runs.push(run)
                 }
                 _ => {
-                    sheets.push(Sheet { runs: vec![run], frame, is_fills: chart.is_none() });
+                    sheets.push(Sheet { runs: vec![run], frame, is_fills });
                     used = size;
                 }
             }
@@ -70,18 +69,19 @@ impl Triangulation {
 
     fn vertices(&self, run: &Run, frame: Frame, evaluated: bool) -> Vec<Vertex> {
         let (mesh, source) = (self.mesh_of(run), &*self.faces.sources[run.source]);
-        let vertex = |vertex: &FaceVertex| {
+        let vertex = |(index, vertex): (usize, &FaceVertex)| {
             let normal = match source {
                 Source::Body(body) if evaluated || vertex.key.is_some() => {
                     body.faces[run.face].chart.normal(vertex.probe)
                 }
                 Source::Body(_) => None,
                 Source::Fill(flat) => Some(flat.axes[2]),
+                Source::Facets(facets) => Some(facets.normals[index]),
             };
             let normal = normal.unwrap_or(DVec3::Z) * if mesh.flipped { -1.0 } else { 1.0 };
             run.vertex(frame, vertex.position, normal, vertex.place)
         };
-        mesh.vertices.iter().map(vertex).collect()
+        mesh.vertices.iter().enumerate().map(vertex).collect()
     }
 
     /// A sheet's mesh, which has its edges if the plan keeps faces.

@@ -53,6 +53,10 @@ impl Triangulation {
                     let mesh = flat.mesh(&sizing);
                     BodyMesh { error: mesh.error, faces: vec![mesh], ..BodyMesh::default() }
                 }
+                Source::Facets(facets) => {
+                    let error = sizing.unit * sizing.rounding / sizing.coarsest();
+                    return Ok((error, facets.mesh.clone()));
+                }
             };
             Ok((sizing.unit * mesh.error, Arc::new(mesh)))
         };
@@ -81,6 +85,10 @@ impl Triangulation {
                 }
                 Source::Fill(_) => {
                     mesh.faces.iter().filter_map(|mesh| mesh.warning("a fill")).collect()
+                }
+                Source::Facets(facets) => {
+                    let scale = scales(placements).fold(0.0, f64::max);
+                    Vec::from_iter(not_closed(mesh, scale).filter(|_| facets.is_solid))
                 }
             };
             warnings.extend(own.into_iter().map(|warning| format!("{object}, {warning}")));
@@ -154,11 +162,13 @@ fn body_warnings(body: &Body, mesh: &BodyMesh, scale: f64) -> Vec<String> {
             });
         }
     }
-    if body.is_solid && mesh.open_length > 0.0 {
-        let length = scale * mesh.open_length;
-        warnings.push(format!(
-            "the solid is not closed: its mesh has open borders of length {length:.3e}"
-        ));
-    }
+    warnings.extend(not_closed(mesh, scale).filter(|_| body.is_solid));
     warnings
+}
+
+fn not_closed(mesh: &BodyMesh, scale: f64) -> Option<String> {
+    let length = scale * mesh.open_length;
+    (mesh.open_length > 0.0).then(|| {
+        format!("the solid is not closed: its mesh has open borders of length {length:.3e}")
+    })
 }

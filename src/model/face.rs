@@ -138,6 +138,15 @@ pub(super) fn transform_faces(
     Ok(moved)
 }
 
+/// Whether a map only turns, mirrors, scales evenly and moves.
+pub(super) fn is_similarity(map: DAffine3) -> bool {
+    let (squares, scale) =
+        (map.matrix3.transpose() * map.matrix3, map.matrix3.x_axis.length_squared());
+    map.is_finite()
+        && scale.is_normal()
+        && squares.abs_diff_eq(DMat3::IDENTITY * scale, 1e-6 * scale)
+}
+
 /// Faces that belong together, such as a solid's, in one place. They are sewn only to each other.
 ///
 /// Clones share their faces, so a part that is placed many times is triangulated once.
@@ -179,14 +188,7 @@ impl Part {
     /// If the matrix is not affine, or it or the result is not finite.
     pub fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
         let placement = affine(matrix)? * self.placement;
-        let (squares, scale) = (
-            placement.matrix3.transpose() * placement.matrix3,
-            placement.matrix3.x_axis.length_squared(),
-        );
-        if placement.is_finite()
-            && scale.is_normal()
-            && squares.abs_diff_eq(DMat3::IDENTITY * scale, 1e-6 * scale)
-        {
+        if is_similarity(placement) {
             return Ok(Self { placement, ..self.clone() });
         }
         Ok(Self::new(transform_faces(&self.faces, &DMat4::from(placement).to_cols_array_2d())?))

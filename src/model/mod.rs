@@ -1,8 +1,10 @@
 //! Named shapes: what a file holds and what gets tessellated.
 
 mod face;
+mod triangles;
 
 pub use face::{Face, Fill, FillRule, Part, Trim};
+pub use triangles::Triangles;
 
 use rayon::prelude::*;
 
@@ -22,6 +24,8 @@ pub enum Shape {
     Part(Box<Part>),
     /// A flat region.
     Fill(Fill),
+    /// A polygon mesh, which stays as it is.
+    Triangles(Box<Triangles>),
 }
 
 impl Shape {
@@ -49,6 +53,7 @@ impl Shape {
             Self::Curve(_) | Self::Surface(_) => Bounds::around(self.points().iter().copied()),
             Self::Face(face) => face.surface.bounds(),
             Self::Part(part) => part.placed(0),
+            Self::Triangles(triangles) => triangles.own_bounds().placed(triangles.placement),
             Self::Fill(fill) => {
                 fill.contours.iter().map(Curve::bounds).fold(Bounds::EMPTY, Bounds::union)
             }
@@ -67,6 +72,7 @@ impl Shape {
                 face::transform_faces(std::slice::from_ref(face), matrix)?.remove(0).into()
             }
             Self::Part(part) => part.transformed(matrix)?.into(),
+            Self::Triangles(triangles) => triangles.transformed(matrix)?.into(),
             Self::Fill(fill) => {
                 let contours = fill.contours.iter().map(|contour| contour.transformed(matrix));
                 let contours = contours.collect::<Result<Vec<Curve>, _>>()?;
@@ -82,6 +88,7 @@ impl Shape {
             Self::Surface(surface) => surface.extent(),
             Self::Face(face) => face.extent(),
             Self::Part(part) => part.placed(1),
+            Self::Triangles(_) => self.bounds(),
             Self::Fill(fill) => Bounds::around(fill.contours.iter().flat_map(Curve::samples)),
         }
     }
@@ -96,6 +103,12 @@ impl From<Face> for Shape {
 impl From<Part> for Shape {
     fn from(part: Part) -> Self {
         Self::Part(part.into())
+    }
+}
+
+impl From<Triangles> for Shape {
+    fn from(triangles: Triangles) -> Self {
+        Self::Triangles(triangles.into())
     }
 }
 

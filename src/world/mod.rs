@@ -82,7 +82,8 @@ impl World {
 
     /// Adds a plan with each of its placed parts as an instance, and returns their numbers.
     ///
-    /// There is one for each [`Shape::Part`](crate::Shape::Part) that has faces, in the model's
+    /// There is one for each [`Shape::Part`](crate::Shape::Part) that has faces, and each
+    /// [`Shape::Triangles`](crate::Shape::Triangles) that has any, in the model's
     /// order. Its transform starts as [`Part::placement`](crate::Part::placement), and parts that
     /// share their faces share their meshes. If the model has other shapes, a last instance has
     /// them all.

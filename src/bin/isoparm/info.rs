@@ -99,6 +99,7 @@ fn as_json(Document { model, format, warnings, .. }: &Document, facts: &Facts) -
         "curve_spans": topology.curve_spans,
         "faces": topology.faces,
         "fills": topology.fills,
+        "triangles": topology.triangles,
         "metres_per_unit": model.unit,
         "joints": facts.joints,
         "seams": facts.seams,
@@ -191,6 +192,7 @@ fn as_text(Document { model, format, .. }: &Document, facts: &Facts) -> String {
     let optional = [
         ("trimmed faces", (topology.faces > 0).then(|| topology.faces.to_string())),
         ("fills", (topology.fills > 0).then(|| topology.fills.to_string())),
+        ("triangles", (topology.triangles > 0).then(|| topology.triangles.to_string())),
         ("unit", model.unit.map(|metres| format!("{} mm", rounded(1000.0 * metres)))),
         ("joints", Some(tally(&facts.joints))),
         ("seams", Some(tally(&facts.seams))),

@@ -112,7 +112,7 @@ impl ReadArgs {
 
 /// The model's box, with what the triangles of its trimmed faces bulge beyond their edges.
 pub fn extent(model: &Model, plan: &Plan, faces: &Triangulation) -> Bounds {
-    if plan.topology().faces == 0 {
+    if plan.topology().faces + plan.topology().triangles == 0 {
         return model.extent();
     }
     let untrimmed = model.shapes().filter(|shape| !shape.points().is_empty()).cloned();

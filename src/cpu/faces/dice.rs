@@ -91,8 +91,8 @@ impl FaceStages {
 
     /// `position` is that of a point which the item does not evaluate for itself.
     fn vertex(&self, item: &Item, place: DVec2, position: Option<DVec3>) -> Vertex {
-        let PlacedFace { run, chart, flipped, .. } = self.face(item);
-        let [point, du, dv] = chart.tangents(place);
+        let face @ PlacedFace { run, flipped, .. } = self.face(item);
+        let [point, du, dv] = face.tangents(place);
         let normal =
             du.cross(dv).try_normalize().map(|normal| if *flipped { -normal } else { normal });
         let mut vertex = run.vertex(
@@ -115,7 +115,7 @@ impl FaceStages {
             let share = if is_reversed { segments - point } else { point } as f64 / segments as f64;
             let position = match &self.tables.paths[owner.record as usize] {
                 Some((path, [start, end])) => path.point(start + share * (end - start)),
-                None => self.face(owner).chart.point(self.place(owner, share)),
+                None => self.face(owner).point(self.place(owner, share)),
             };
             *vertex =
                 self.vertex(item, self.place(item, point as f64 / segments as f64), Some(position));

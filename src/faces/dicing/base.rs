@@ -30,6 +30,7 @@ pub(crate) struct Base {
     pub mesh: Arc<BodyMesh>,
     /// The error of the triangles as they are, in the body's own units.
     pub error: f64,
+    /// Empty for plain triangles, which are wedges that are never cut.
     pub(super) faces: Vec<BaseFace>,
 }
 
@@ -63,6 +64,10 @@ impl Base {
         let outline = match source {
             Source::Body(_) => None,
             Source::Fill(flat) => Some(flat.as_body()),
+            Source::Facets(facets) => {
+                let mesh = facets.mesh.clone();
+                return Some(Self { outline: None, mesh, error: 0.0, faces: Vec::new() });
+            }
         };
         let body = outline.as_ref().or(source.body())?;
         let sizing = Sizing::for_base(body.bounds);
@@ -92,7 +97,10 @@ impl Base {
     }
 
     pub fn wedge_count(&self) -> usize {
-        self.faces.iter().map(|face| face.wedges.len()).sum()
+        match &self.faces[..] {
+            [] => self.mesh.faces.iter().map(|face| face.triangles.len()).sum(),
+            faces => faces.iter().map(|face| face.wedges.len()).sum(),
+        }
     }
 }
 

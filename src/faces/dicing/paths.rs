@@ -37,16 +37,17 @@ impl FaceTables {
 
     fn add_surfaces(&self, nets: &mut Nets) {
         for PlacedFace { run, chart, flipped, group } in &self.faces {
-            nets.add(run, Some((chart, *flipped)), group.color, self.frame);
+            nets.add(run, chart.as_deref().map(|chart| (chart, *flipped)), group.color, self.frame);
         }
     }
 
     /// Adds the number of spans and the order, then their ranges, then each span's Bézier points.
     fn add_path(&self, path: &Path, face: &PlacedFace, points: &mut Vec<[f32; 4]>) -> u32 {
         let (first, order) = (points.len() as u32, path.curve.knots().degree() + 1);
-        let [[u0, u1], [v0, v1]] = face.chart.surface.knots.each_ref().map(|knots| knots.domain());
-        let stored = |point: DVec3| match path.chart {
-            Some(_) => {
+        let stored = |point: DVec3| match &path.chart {
+            Some(chart) => {
+                let [[u0, u1], [v0, v1]] =
+                    chart.surface.knots.each_ref().map(|knots| knots.domain());
                 ((point.xy() - DVec2::new(u0, v0)) / DVec2::new(u1 - u0, v1 - v0)).extend(0.0)
             }
             None => face.run.placement.transform_point3(point) - self.frame.origin,

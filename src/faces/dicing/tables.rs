@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2};
+use glam::{DAffine3, DVec2, DVec3, Vec2, Vec3};
 
 use super::base::{Base, SidePlace};
 use super::bending::Bending;
 use super::records::{Hull, Item, Side};
+use crate::faces::facets::Facets;
 use crate::faces::geometry::chart::Chart;
 use crate::faces::geometry::path::Path;
+use crate::faces::meshing::face_mesh::FaceMesh;
 use crate::faces::run::Run;
 use crate::faces::topology::body::Body;
-use crate::faces::{Faces, Instance};
+use crate::faces::{Faces, Instance, Source};
 use crate::frame::Frame;
 use crate::tables::NONE;
-use crate::{Group, Vertex};
+use crate::{Bounds, Group, Vertex};
 
 /// What single precision may cost, as a share of a position's size and of its body's.
 const ROUNDING: f64 = 4e-7;
@@ -39,11 +41,23 @@ pub(crate) struct FaceTables {
 #[derive(Debug)]
 pub(crate) struct PlacedFace {
     pub run: Run,
-    pub chart: Arc<Chart>,
+    /// Plain triangles have none.
+    pub chart: Option<Arc<Chart>>,
     /// Whether it is turned against its surface's normal.
     pub flipped: bool,
     /// With no triangles or lines.
     pub group: Group,
+}
+
+impl PlacedFace {
+    /// The point and the two derivatives. Plain triangles are never cut, and so are never asked.
+    pub fn tangents(&self, place: DVec2) -> [DVec3; 3] {
+        self.chart.as_ref().map_or([DVec3::ZERO; 3], |chart| chart.tangents(place))
+    }
+
+    pub fn point(&self, place: DVec2) -> DVec3 {
+        self.chart.as_ref().map_or(DVec3::ZERO, |chart| chart.point(place))
+    }
 }
 
 /// One body in one place, while it is added.
@@ -101,6 +115,9 @@ impl FaceTables {
 
     fn add(&mut self, faces: &Faces, base: &Base, instance: &Instance) {
         let source = &faces.sources[instance.source];
+        if let Source::Facets(facets) = &**source {
+            return self.add_facets(faces, facets, instance.run(0));
+        }
         let Some(body) = base.body(source) else { return };
         let (mut next, mut numbers) = (self.items.len() as u32, Vec::new());
         for face in &base.faces {
@@ -113,24 +130,61 @@ impl FaceTables {
             next += face.wedges.len() as u32;
         }
         let size = instance.placement.matrix3.x_axis.length();
-        let place =
-            instance.placement.transform_point3(body.bounds.center().into()) - self.frame.origin;
-        let slack =
-            source.deviation() + ROUNDING * (place.length() / size + body.bounds.diagonal());
+        let slack = source.deviation() + self.rounding(instance.placement, body.bounds);
         let placing = Placing { base, body, numbers, scale: size * self.frame.scale, slack };
         for face in (0..base.faces.len()).filter(|&face| !base.faces[face].wedges.is_empty()) {
             let (run, flipped) = (instance.run(face), base.mesh.faces[face].flipped);
-            let (chart, group) = (body.faces[face].chart.clone(), faces.group(&run));
-            let face_item = self.add_corners(&placing, &run, flipped);
+            let (chart, group) = (Some(body.faces[face].chart.clone()), faces.group(&run));
+            let face_item =
+                self.add_corners(&run, &base.mesh.faces[face], &base.faces[face].normals);
             self.add_sides(&placing, &run, face_item, source.body().is_some());
             self.add_wedges(&placing, &run, face_item, flipped);
             self.faces.push(PlacedFace { run, chart, flipped, group });
         }
     }
 
-    fn add_corners(&mut self, placing: &Placing<'_>, run: &Run, flipped: bool) -> Item {
-        let (vertices, face) =
-            (&placing.base.mesh.faces[run.face].vertices, self.items.len() as u32);
+    /// What single precision may cost a placed body, in its own units.
+    fn rounding(&self, placement: DAffine3, bounds: Bounds) -> f64 {
+        let place = placement.transform_point3(bounds.center().into()) - self.frame.origin;
+        ROUNDING * (place.length() / placement.matrix3.x_axis.length() + bounds.diagonal())
+    }
+
+    fn in_kernel_units(&self, run: &Run, position: DVec3) -> Vec3 {
+        ((run.placement.transform_point3(position) - self.frame.origin) * self.frame.scale)
+            .as_vec3()
+    }
+
+    /// Each triangle is a wedge that does not bend, and whose sides are never cut.
+    fn add_facets(&mut self, faces: &Faces, facets: &Facets, run: Run) {
+        let mesh = &facets.mesh.faces[0];
+        if mesh.triangles.is_empty() {
+            return;
+        }
+        let face = self.add_corners(&run, mesh, &facets.normals);
+        let scale = run.placement.matrix3.x_axis.length() * self.frame.scale;
+        let slack = (scale * self.rounding(run.placement, facets.bounds)) as f32;
+        for &[a, b, c] in &mesh.triangles {
+            let corners = if run.is_turned(false) { [a, c, b] } else { [a, b, c] };
+            let [apex, left, right] =
+                mesh.corners(&corners).map(|at| self.in_kernel_units(&run, at));
+            self.hulls.push(Hull {
+                apex,
+                left,
+                right,
+                slack,
+                reach: slack,
+                item: self.items.len() as u32,
+                object: run.object as u32,
+                ..bytemuck::Zeroable::zeroed()
+            });
+            let (sides, record) = ([NONE << 1; 3], Bending::default().metric(false));
+            self.items.push(Item { kind: Item::WEDGE, corners, sides, record, ..face });
+        }
+        self.faces.push(PlacedFace { run, chart: None, flipped: false, group: faces.group(&run) });
+    }
+
+    fn add_corners(&mut self, run: &Run, mesh: &FaceMesh, normals: &[DVec3]) -> Item {
+        let (vertices, face) = (&mesh.vertices, self.items.len() as u32);
         let item = Item {
             owners: [NONE; 3],
             kind: Item::CORNERS,
@@ -139,8 +193,8 @@ impl FaceTables {
             sides: [0; 3],
             record: self.faces.len() as u32,
         };
-        for (vertex, &normal) in vertices.iter().zip(&placing.base.faces[run.face].normals) {
-            let normal = if flipped { -normal } else { normal };
+        for (vertex, &normal) in vertices.iter().zip(normals) {
+            let normal = if mesh.flipped { -normal } else { normal };
             self.corners.push(run.vertex(self.frame, vertex.position, normal, vertex.place));
         }
         self.starts.push(face);
@@ -242,8 +296,7 @@ impl FaceTables {
     ) {
         let [apex, left, right] = corners.map(|corner| {
             let position = placing.base.mesh.faces[run.face].vertices[corner as usize].position;
-            ((run.placement.transform_point3(position) - self.frame.origin) * self.frame.scale)
-                .as_vec3()
+            self.in_kernel_units(run, position)
         });
         let (length, slack) = (|own: f64| (own * placing.scale) as f32, gap + placing.slack);
         self.hulls.push(Hull {

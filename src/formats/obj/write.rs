@@ -6,7 +6,7 @@ use glam::{DMat4, DVec4};
 
 use crate::formats::export::one_line;
 use crate::formats::regions::{self, Loop};
-use crate::{Curve, Face, Knots, Model, Shape, Surface, Trim};
+use crate::{Curve, Face, Knots, Model, Shape, Surface, Triangles, Trim};
 
 /// Writes the model's curves and surfaces exactly, and returns warnings about what OBJ cannot hold.
 ///
@@ -29,6 +29,12 @@ pub fn write_freeform_obj(model: &Model, out: impl Write) -> io::Result<Vec<Stri
                 Shape::Fill(fill) => {
                     fill.contours.iter().try_for_each(|contour| writer.curve(contour, false))?;
                     warnings.insert("fills are written as their outlines");
+                }
+                Shape::Triangles(triangles) => {
+                    writer.triangles(&triangles.in_place().map_err(io::Error::other)?)?;
+                    warnings.insert(
+                        "plain triangles are written as polygons; only a scene (.json) reads back as they are",
+                    );
                 }
                 Shape::Part(part) => {
                     for face in part.faces() {
@@ -114,6 +120,21 @@ impl<W: Write> Writer<W> {
             spaced(v.values().iter().copied())
         )?;
         writeln!(self.out, "{}end", body.concat())
+    }
+
+    fn triangles(&mut self, triangles: &Triangles) -> io::Result<()> {
+        let (points, normals) = (triangles.points(), triangles.normals());
+        for (keyword, vectors) in [("v", points), ("vn", normals.unwrap_or_default())] {
+            vectors.iter().try_for_each(|&xyz| writeln!(self.out, "{keyword}{}", spaced(xyz)))?;
+        }
+        for corners in triangles.indices() {
+            let [a, b, c] = corners.map(|index| points.len() - index as usize);
+            match normals {
+                Some(_) => writeln!(self.out, "f -{a}//-{a} -{b}//-{b} -{c}//-{c}")?,
+                None => writeln!(self.out, "f -{a} -{b} -{c}")?,
+            }
+        }
+        Ok(())
     }
 
     /// OBJ has no word for a reversed face, so its `u` and `v` are exchanged.

@@ -8,7 +8,9 @@ use super::expression::function;
 use super::{Form, KnotList, Spacing, TrimForm, fits};
 use crate::formats::error::Refusal;
 use crate::spline::counting;
-use crate::{Basis, Curve, Ends, Face, Fill, FillRule, Knots, Part, Shape, Surface, Trim};
+use crate::{
+    Basis, Curve, Ends, Face, Fill, FillRule, Knots, Part, Shape, Surface, Triangles, Trim,
+};
 
 impl KnotList {
     pub(super) fn build(
@@ -52,7 +54,7 @@ fn flat<T: Copy>(rows: &[Vec<T>]) -> Result<(usize, Vec<T>), Refusal> {
 /// Builds shapes. Equal curves in space become one edge.
 #[derive(Default)]
 pub(super) struct Builder {
-    pub parts: Vec<Part>,
+    pub parts: Vec<Shape>,
     /// The control points that fits and revolutions have made.
     fitted: usize,
     edges: FxHashMap<Vec<u64>, Arc<Curve>>,
@@ -60,14 +62,17 @@ pub(super) struct Builder {
 
 impl Builder {
     pub fn add_part(&mut self, forms: &[Form]) -> Result<(), Refusal> {
+        if let [mesh @ Form::Mesh { .. }] = forms {
+            return self.shape(mesh).map(|shape| self.parts.push(shape));
+        }
         self.edges.clear();
         let face = |form: &Form| match self.shape(form)? {
             Shape::Face(face) => Ok(*face),
             Shape::Surface(surface) => Ok(Face::new(surface)),
-            _ => Err(Refusal("a part holds only faces and surfaces".into())),
+            _ => Err(Refusal("a part holds only faces and surfaces, or else one mesh".into())),
         };
         let faces: Vec<Face> = forms.iter().map(face).collect::<Result<_, _>>()?;
-        self.parts.push(Part::new(faces));
+        self.parts.push(Part::new(faces).into());
         Ok(())
     }
 
@@ -258,6 +263,10 @@ impl Builder {
                 }
                 .into()
             }
+            Form::Mesh { points, triangles, normals } => {
+                let flat = Triangles::new(&points[..], &triangles[..])?;
+                normals.as_deref().into_iter().try_fold(flat, Triangles::with_normals)?.into()
+            }
             Form::Part { part, matrix } => {
                 let found = self.parts.get(*part).ok_or_else(|| {
                     Refusal(format!(
@@ -268,7 +277,6 @@ impl Builder {
                 matrix
                     .as_ref()
                     .map_or_else(|| Ok(found.clone()), |matrix| found.transformed(matrix))?
-                    .into()
             }
         })
     }

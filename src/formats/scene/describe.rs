@@ -72,8 +72,7 @@ impl From<&Face> for Form {
 
 impl From<&Model> for Scene {
     fn from(model: &Model) -> Self {
-        let (mut parts, mut known) =
-            (Vec::new(), rustc_hash::FxHashMap::<*const Face, usize>::default());
+        let (mut parts, mut known) = (Vec::new(), rustc_hash::FxHashMap::<usize, usize>::default());
         let mut form = |shape: &Shape| match shape {
             Shape::Curve(curve) => curve.into(),
             Shape::Surface(surface) => surface.into(),
@@ -82,8 +81,19 @@ impl From<&Model> for Scene {
                 even_odd: fill.rule == FillRule::EvenOdd,
                 contours: fill.contours.iter().map(Form::from).collect(),
             },
+            Shape::Triangles(placed) => {
+                let part = *known.entry(placed.address()).or_insert_with(|| {
+                    parts.push(vec![Form::Mesh {
+                        points: placed.points().into(),
+                        triangles: placed.indices().into(),
+                        normals: placed.normals().map(Vec::from),
+                    }]);
+                    parts.len() - 1
+                });
+                Form::Part { part, matrix: Some(placed.placement()) }
+            }
             Shape::Part(placed) => {
-                let part = *known.entry(placed.faces().as_ptr()).or_insert_with(|| {
+                let part = *known.entry(placed.faces().as_ptr().addr()).or_insert_with(|| {
                     parts.push(placed.faces().iter().map(Form::from).collect());
                     parts.len() - 1
                 });

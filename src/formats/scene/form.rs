@@ -157,6 +157,8 @@ pub enum Form {
         #[serde(default, skip_serializing_if = "is_default")]
         holes: Vec<Vec<TrimForm>>,
     },
+    /// See [`Triangles`](crate::Triangles).
+    Mesh { points: Vec<Point>, triangles: Vec<[u32; 3]>, normals: Option<Vec<Point>> },
     /// One of the scene's parts, by its place in the list, under a matrix of four columns.
     Part { part: usize, matrix: Option<[[f64; 4]; 4]> },
 }

@@ -38,7 +38,7 @@ pub struct Scene {
     pub up: Option<Axis>,
     /// The metres in one unit.
     pub unit: Option<f64>,
-    /// Lists of faces that [`Form::Part`] places.
+    /// What [`Form::Part`] places: each is a list of faces, or of one [`Form::Mesh`].
     pub parts: Vec<Vec<Form>>,
     /// The objects, in order.
     pub objects: Vec<SceneObject>,

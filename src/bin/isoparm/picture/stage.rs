@@ -67,7 +67,8 @@ impl Stage {
 
     /// Whether this is curves and fills in a plane of constant z.
     pub fn is_drawing(&self) -> bool {
-        self.plan.topology().patches + self.plan.topology().faces == 0
+        let topology = self.plan.topology();
+        topology.patches + topology.faces + topology.triangles == 0
             && self.extent.max[2] - self.extent.min[2] <= 1e-9 * self.extent.diagonal()
     }
 

@@ -124,7 +124,7 @@ impl App {
         };
         let rational = if shape.weights().is_some() { ", rational" } else { "" };
         ui.label(if knots.is_empty() {
-            "Trimmed faces and fills cannot be edited.".into()
+            "Trimmed faces, fills and meshes cannot be edited.".into()
         } else {
             format!(
                 "Degree {}, {} control points{rational}",

@@ -164,6 +164,7 @@ impl App {
             (topology.faces, "face"),
             (topology.curve_spans, "span"),
             (topology.fills, "fill"),
+            (topology.triangles, "plain triangle"),
         ];
         ui.label(list(&shapes.map(|(count, noun)| (count as u64, noun))));
         let made = list(&[(status.triangles, "triangle"), (status.lines, "line")]);

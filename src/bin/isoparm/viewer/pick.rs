@@ -116,7 +116,7 @@ fn exact(model: &Model, object: usize, near: DVec3, normal: Option<DVec3>) -> Op
             Shape::Part(part) => hits.extend(part.faces().iter().filter_map(|face| {
                 on(&face.surface, DMat4::from_cols_array_2d(&part.placement()))
             })),
-            Shape::Fill(_) => hits.extend(normal.map(|normal| Hit {
+            Shape::Fill(_) | Shape::Triangles(_) => hits.extend(normal.map(|normal| Hit {
                 place,
                 parameters: (near.x, Some(near.y)),
                 position: near.into(),

@@ -83,7 +83,11 @@ fn check_triangles(subject: &Subject<'_>, level: &[Group]) -> Result<()> {
     }
     let twisted = uses.values().filter(|&&count| count == 2).count();
     ensure!(
-        twisted == 0 || subject.topology.one_sided_shells + subject.topology.faces > 0,
+        twisted == 0
+            || subject.topology.one_sided_shells
+                + subject.topology.faces
+                + subject.topology.triangles
+                > 0,
         "at {twisted} edges, triangles that meet have their normals on opposite sides"
     );
     edges.retain(|key, _| uses[key] == 1);
