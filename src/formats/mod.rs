@@ -14,6 +14,7 @@ mod patches;
 mod pen;
 mod regions;
 mod replace;
+mod rhino;
 mod scene;
 mod step;
 mod svg;
@@ -66,6 +67,8 @@ pub enum Format {
     Step,
     /// IGES in its usual form of 80 columns.
     Iges,
+    /// Rhino's .3dm, of versions 2 to 8.
+    Rhino,
 }
 
 impl std::fmt::Display for Format {
@@ -81,6 +84,7 @@ impl std::fmt::Display for Format {
             Self::Font => "font",
             Self::Step => "step",
             Self::Iges => "iges",
+            Self::Rhino => "rhino",
         })
     }
 }
@@ -197,6 +201,9 @@ impl Options {
         }
         if font::is_font(&bytes) {
             return font::read(&bytes, self);
+        }
+        if rhino::is_archive(&bytes) {
+            return rhino::read(&bytes, &self.name, progress);
         }
         let text = text::decode(bytes)?;
         let extension = path.and_then(Path::extension).unwrap_or_default().to_string_lossy();
