@@ -21,6 +21,40 @@ pub enum Trim {
         /// Whether the loop runs against the curve.
         reversed: bool,
     },
+    /// An edge as for `Space`, with its curve in the surface's parameters too. That says where on
+    /// the surface the edge is, and is passed over if it is not near the edge.
+    Coedge {
+        /// The edge.
+        curve: Arc<Curve>,
+        /// Whether the loop runs against the edge.
+        reversed: bool,
+        /// As for `Parameters`. It runs with the loop, at any pace.
+        parameters: Box<Curve>,
+    },
+}
+
+impl Trim {
+    /// The curve in space, if there is one, and whether the loop runs against it.
+    pub(crate) fn edge(&self) -> Option<(&Arc<Curve>, bool)> {
+        match self {
+            Self::Parameters(_) => None,
+            Self::Space { curve, reversed } | Self::Coedge { curve, reversed, .. } => {
+                Some((curve, *reversed))
+            }
+        }
+    }
+
+    /// Makes it run the other way.
+    pub(crate) fn reverse(&mut self) -> Result<(), SplineError> {
+        match self {
+            Self::Parameters(curve) => *curve = curve.reversed()?,
+            Self::Space { reversed, .. } => *reversed = !*reversed,
+            Self::Coedge { reversed, parameters, .. } => {
+                (**parameters, *reversed) = (parameters.reversed()?, !*reversed);
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The part of a surface that loops leave.
@@ -93,7 +127,7 @@ impl Face {
                 let places = curve.knots.samples().step_by(stride).map(|(_, t)| curve.point(t));
                 Bounds::around(places.map(|[u, v, _]| self.surface.point(u, v)))
             }
-            Trim::Space { curve, .. } => {
+            Trim::Space { curve, .. } | Trim::Coedge { curve, .. } => {
                 let mut bounds = Bounds::EMPTY;
                 curve.for_each_sample(|point| bounds = bounds.union(Bounds::around([point])));
                 bounds
@@ -117,16 +151,14 @@ pub(super) fn transform_faces(
         face.reversed ^= mirrors;
         for trims in face.loops.iter_mut().chain(&mut face.holes) {
             for trim in trims.iter_mut() {
-                match trim {
-                    Trim::Space { curve, reversed } => {
-                        *reversed ^= mirrors;
-                        *curve = edges
-                            .entry(Arc::as_ptr(curve))
-                            .or_insert(curve.transformed(matrix)?.into())
-                            .clone();
-                    }
-                    Trim::Parameters(curve) if mirrors => *curve = curve.reversed()?,
-                    Trim::Parameters(_) => {}
+                if let Trim::Space { curve, .. } | Trim::Coedge { curve, .. } = trim {
+                    *curve = edges
+                        .entry(Arc::as_ptr(curve))
+                        .or_insert(curve.transformed(matrix)?.into())
+                        .clone();
+                }
+                if mirrors {
+                    trim.reverse()?;
                 }
             }
             // In a mirror the face is on the other side of a loop, unless that turns round too.

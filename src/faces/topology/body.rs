@@ -33,13 +33,8 @@ impl Body {
     /// `weld` is the widest gap that is closed; with `sew`, gaps between faces are closed too.
     pub fn new(faces: &[&Face], weld: f64, sew: bool) -> Self {
         let trims = || faces.iter().flat_map(|face| face.loops.iter().chain(&face.holes).flatten());
-        let curves = trims().filter_map(|trim| {
-            if let Trim::Space { curve, .. } = trim {
-                Some((Arc::as_ptr(curve) as usize, curve))
-            } else {
-                None
-            }
-        });
+        let curves =
+            trims().filter_map(Trim::edge).map(|(curve, _)| (Arc::as_ptr(curve) as usize, curve));
         let curves: Vec<(usize, &Arc<Curve>)> =
             curves.collect::<FxHashMap<_, _>>().into_iter().collect();
         let paths: FxHashMap<usize, Arc<Path>> = curves
@@ -61,7 +56,7 @@ impl Body {
         let mut sewing = Sewing::new(bounds.resolution().max(1e-9 * bounds.diagonal()));
         let loops: Vec<Vec<Vec<Coedge>>> = unsewn
             .iter()
-            .map(|face| face.chains.iter().map(|chain| sewing.add_loop(chain)).collect())
+            .map(|face| face.chains.iter().map(|chain| sewing.add_loop(chain, &face.own)).collect())
             .collect();
         // A face on its own has only its seam to close, and a narrow one must not be sewn shut.
         let reach = if faces.len() == 1 { 0.1 * weld } else { weld };

@@ -2,7 +2,13 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::faces::geometry::path::Path;
+
+/// The curves that a face has for its edges: by the address of an edge's path, and whether the loop
+/// runs against it. A seam has one each way.
+pub(crate) type ParameterCurves = FxHashMap<(usize, bool), Arc<Path>>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Edge {
@@ -21,6 +27,6 @@ pub(crate) struct Edge {
 pub(crate) struct Coedge {
     pub edge: usize,
     pub reversed: bool,
-    /// The piece of the face's own curve that the edge has replaced, if it has, in the loop's direction.
+    /// The piece of the face's own curve that the edge stands for, if any, in the loop's direction.
     pub own: Option<(Arc<Path>, [f64; 2])>,
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::edge::Coedge;
+use super::edge::{Coedge, ParameterCurves};
 use super::loops::{Chain, bridge, direct, is_whole_domain, natural_border, surrounds};
 use crate::faces::geometry::chart::Chart;
 use crate::faces::geometry::path::Path;
@@ -29,6 +29,7 @@ pub(crate) struct SewnFace {
 pub(super) struct UnsewnFace {
     pub face: SewnFace,
     pub chains: Vec<Chain>,
+    pub own: ParameterCurves,
     pub warning: Option<String>,
 }
 
@@ -48,6 +49,27 @@ impl SewnFace {
     }
 }
 
+/// Those that follow their edges. On a parallelogram an edge's place is found exactly without them.
+fn parameter_curves(
+    face: &Face,
+    chart: &Arc<Chart>,
+    path_of: impl Fn(&Arc<Curve>) -> Arc<Path>,
+    weld: f64,
+) -> ParameterCurves {
+    let of = |trim: &Trim| {
+        let Trim::Coedge { curve, reversed, parameters } = trim else { return None };
+        let (edge, own) =
+            (path_of(curve), Path::new(Curve::clone(parameters).into(), Some(chart.clone())));
+        let ([start, end], range) = (curve.knots().domain(), parameters.knots().domain());
+        let is_near =
+            |share: f64| own.closest(range, edge.point(start + share * (end - start))).1 <= weld;
+        let follows = [0.0, 0.27, 0.5, 0.73, 1.0].into_iter().all(is_near);
+        follows.then(|| ((Arc::as_ptr(&edge).addr(), *reversed), own.into()))
+    };
+    let loops = face.loops.iter().chain(&face.holes).filter(|_| !chart.is_affine);
+    loops.flatten().filter_map(of).collect()
+}
+
 impl UnsewnFace {
     /// `path_of` gives the one path of a curve in space, and `weld` is the widest gap left in a loop.
     pub fn new(
@@ -61,7 +83,9 @@ impl UnsewnFace {
             Trim::Parameters(curve) => {
                 (Path::new(curve.clone().into(), Some(chart.clone())).into(), false)
             }
-            Trim::Space { curve, reversed } => (path_of(curve), *reversed),
+            Trim::Space { curve, reversed } | Trim::Coedge { curve, reversed, .. } => {
+                (path_of(curve), *reversed)
+            }
         };
         let linked = |loops: &[Vec<Trim>]| -> Vec<Chain> {
             loops.iter().map(|trims| trims.iter().map(link).collect()).collect()
@@ -85,6 +109,7 @@ impl UnsewnFace {
         let warning = (widest > 10.0 * weld).then(|| {
             format!("{name}: a gap of {widest:.3e} in a loop was closed with a straight line")
         });
+        let own = parameter_curves(face, &chart, &path_of, weld);
         let (loops, reversed, color) = (Vec::new(), face.reversed, face.color);
         let face = SewnFace {
             chart,
@@ -97,7 +122,7 @@ impl UnsewnFace {
             color,
             fill_rule: None,
         };
-        Self { face, chains, warning }
+        Self { face, chains, own, warning }
     }
 
     pub fn bounds(&self) -> crate::Bounds {

@@ -12,7 +12,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use rustc_hash::FxHashMap;
 
-use super::edge::{Coedge, Edge};
+use super::edge::{Coedge, Edge, ParameterCurves};
 use crate::faces::geometry::path::Path;
 use crate::sets::Sets;
 
@@ -65,7 +65,7 @@ impl Sewing {
     }
 
     /// Adds a loop's edges, unless they are known, and makes each one's end the next one's start.
-    pub fn add_loop(&mut self, chain: &[(Arc<Path>, bool)]) -> Vec<Coedge> {
+    pub fn add_loop(&mut self, chain: &[(Arc<Path>, bool)], own: &ParameterCurves) -> Vec<Coedge> {
         let mut uses: Vec<Coedge> = Vec::with_capacity(chain.len());
         for (path, reversed) in chain {
             let edge = self.by_path.get(&Arc::as_ptr(path)).copied().unwrap_or_else(|| {
@@ -82,7 +82,9 @@ impl Sewing {
             });
             self.by_path.insert(Arc::as_ptr(path), edge);
             self.edges[edge].uses += 1;
-            uses.push(Coedge { edge, reversed: *reversed, own: None });
+            let own = own.get(&(Arc::as_ptr(path).addr(), *reversed));
+            let own = own.map(|own| (own.clone(), own.curve.knots().domain()));
+            uses.push(Coedge { edge, reversed: *reversed, own });
         }
         for (coedge, next) in uses.iter().zip(uses.iter().cycle().skip(1)) {
             self.merged.join(
@@ -272,10 +274,8 @@ impl Sewing {
                 Fate::Vanished => {}
                 Fate::Replaced { by, reversed } => {
                     let Edge { ref path, range: [start, end], .. } = self.edges[coedge.edge];
-                    let own = Some((
-                        path.clone(),
-                        if coedge.reversed { [end, start] } else { [start, end] },
-                    ));
+                    let range = if coedge.reversed { [end, start] } else { [start, end] };
+                    let own = coedge.own.or_else(|| Some((path.clone(), range)));
                     pending.push(Coedge { edge: by, reversed: coedge.reversed != reversed, own })
                 }
                 Fate::Cut(head, tail) => {

@@ -41,12 +41,8 @@ impl EdgeLoops {
 /// in a shell do. Each is given by the place of its face, and its place in that.
 pub(in crate::formats) fn direct_by_neighbours(faces: &mut [Face], repaired: &[[usize; 2]]) {
     fn uses(trims: &[Trim]) -> impl Iterator<Item = (*const Curve, i64)> {
-        trims.iter().filter_map(|trim| match trim {
-            Trim::Space { curve, reversed } => {
-                Some((Arc::as_ptr(curve), if *reversed { -1 } else { 1 }))
-            }
-            Trim::Parameters(_) => None,
-        })
+        let edges = trims.iter().filter_map(Trim::edge);
+        edges.map(|(curve, reversed)| (Arc::as_ptr(curve), if reversed { -1 } else { 1 }))
     }
     if repaired.is_empty() {
         return;
@@ -101,12 +97,7 @@ pub(in crate::formats) fn repair_notice(first: impl std::fmt::Display, count: us
 /// Makes a loop run the other way.
 pub(in crate::formats) fn reverse_loop(trims: &mut [Trim]) {
     trims.reverse();
-    for trim in trims {
-        match trim {
-            Trim::Space { reversed, .. } => *reversed = !*reversed,
-            Trim::Parameters(curve) => curve.reversed().into_iter().for_each(|new| *curve = new),
-        }
-    }
+    trims.iter_mut().for_each(|trim| _ = trim.reverse());
 }
 
 /// The same face looking the other way.

@@ -140,11 +140,13 @@ impl<W: Write> Writer<W> {
     /// OBJ has no word for a reversed face, so its `u` and `v` are exchanged.
     fn face(&mut self, face: &Face) -> io::Result<()> {
         let exchange = DMat4::from_cols(DVec4::Y, DVec4::X, DVec4::Z, DVec4::W).to_cols_array_2d();
+        let facing = |curve: &Curve| match face.reversed {
+            true => curve.transformed(&exchange).map_err(io::Error::other),
+            false => Ok(curve.clone()),
+        };
         let curve = |trim: &Trim| match trim {
-            Trim::Parameters(curve) if face.reversed => {
-                curve.transformed(&exchange).map_err(io::Error::other)
-            }
-            Trim::Parameters(curve) => Ok(curve.clone()),
+            Trim::Parameters(curve) => facing(curve),
+            Trim::Coedge { parameters, .. } => facing(parameters),
             Trim::Space { .. } => Err(io::Error::other(
                 "OBJ cannot hold faces that are trimmed by curves in space; write a scene (.json)",
             )),

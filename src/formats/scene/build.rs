@@ -84,11 +84,20 @@ impl Builder {
     }
 
     fn trim(&mut self, form: &TrimForm) -> Result<Trim, Refusal> {
-        let (TrimForm::Uv(curve) | TrimForm::Along(curve) | TrimForm::Against(curve)) = form;
-        let curve = self.curve(curve)?;
-        if matches!(form, TrimForm::Uv(_)) {
-            return Ok(Trim::Parameters(curve));
-        }
+        Ok(match form {
+            TrimForm::Uv(curve) => Trim::Parameters(self.curve(curve)?),
+            TrimForm::Along(edge) => Trim::Space { curve: self.edge(edge)?, reversed: false },
+            TrimForm::Against(edge) => Trim::Space { curve: self.edge(edge)?, reversed: true },
+            TrimForm::Coedge { edge, against, uv } => Trim::Coedge {
+                curve: self.edge(edge)?,
+                reversed: *against,
+                parameters: self.curve(uv)?.into(),
+            },
+        })
+    }
+
+    fn edge(&mut self, form: &Form) -> Result<Arc<Curve>, Refusal> {
+        let curve = self.curve(form)?;
         let numbers = [
             curve.points().as_flattened(),
             curve.weights().unwrap_or_default(),
@@ -96,9 +105,7 @@ impl Builder {
             &curve.knots().domain(),
         ]
         .concat();
-        let curve =
-            self.edges.entry(bytemuck::cast_vec(numbers)).or_insert_with(|| curve.into()).clone();
-        Ok(Trim::Space { curve, reversed: matches!(form, TrimForm::Against(_)) })
+        Ok(self.edges.entry(bytemuck::cast_vec(numbers)).or_insert_with(|| curve.into()).clone())
     }
 
     fn loops(&mut self, loops: &[Vec<TrimForm>]) -> Result<Vec<Vec<Trim>>, Refusal> {

@@ -55,6 +55,11 @@ impl From<&Face> for Form {
             Trim::Parameters(curve) => TrimForm::Uv(curve.into()),
             Trim::Space { curve, reversed: false } => TrimForm::Along(Self::from(&**curve)),
             Trim::Space { curve, reversed: true } => TrimForm::Against(Self::from(&**curve)),
+            Trim::Coedge { curve, reversed, parameters } => TrimForm::Coedge {
+                edge: Self::from(&**curve).into(),
+                against: *reversed,
+                uv: Self::from(&**parameters).into(),
+            },
         };
         let [loops, holes] = [&face.loops, &face.holes]
             .map(|loops| loops.iter().map(|trims| trims.iter().map(trim).collect()).collect());

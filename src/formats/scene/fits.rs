@@ -38,9 +38,14 @@ fn gather<'a>(form: &'a Form, fits: &mut Vec<&'a Form>) {
         Form::Face { surface, loops, holes, .. } => {
             gather(surface, fits);
             for trim in loops.iter().chain(holes).flatten() {
-                let (TrimForm::Uv(curve) | TrimForm::Along(curve) | TrimForm::Against(curve)) =
-                    trim;
-                gather(curve, fits);
+                match trim {
+                    TrimForm::Uv(curve) | TrimForm::Along(curve) | TrimForm::Against(curve) => {
+                        gather(curve, fits)
+                    }
+                    TrimForm::Coedge { edge, uv, .. } => {
+                        [edge, uv].into_iter().for_each(|curve| gather(curve, fits))
+                    }
+                }
             }
         }
         _ => {}

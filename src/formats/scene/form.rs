@@ -174,6 +174,13 @@ pub enum TrimForm {
     Along(Form),
     /// A curve in space that the loop runs against.
     Against(Form),
+    /// A curve in space, and the same in the surface's parameters, where it runs with the loop.
+    Coedge {
+        edge: Box<Form>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        against: bool,
+        uv: Box<Form>,
+    },
 }
 
 /// The knots of one direction.
