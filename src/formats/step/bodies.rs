@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::entity::Entity;
 use super::products::{Products, items};
+use super::tessellated::{self, is_tessellated};
 use super::topology::{Content, Findings, Reader, Role, Scope, Shared, holds_only_faces, is_solid};
 use crate::formats::cad::{Body, Definition, Instance, Style, direct_by_neighbours};
 use crate::{Face, Object, Part};
@@ -146,9 +147,11 @@ fn each_item<'a, 's>(
 }
 
 /// A body for each solid; one for the loose faces, which are sewn together, and one for those that
-/// are hidden; and one for the curves of each style.
+/// are hidden; and one for the curves of each style. Tessellated geometry comes last.
 fn bodies<'a>(items: &[(Entity<'a>, Scope)], reader: &mut Reader<'a, '_>) -> Vec<Body> {
     let (mut bodies, mut loose) = (Vec::new(), Content::default());
+    let (meshes, items): (Vec<_>, Vec<_>) =
+        items.iter().partition(|(item, _)| is_tessellated(*item));
     let (solids, others): (Vec<_>, Vec<_>) = items.iter().partition(|(item, _)| is_solid(*item));
     each_item(&solids, reader, |reader, item, scope| {
         let mut content = Content::default();
@@ -189,6 +192,7 @@ fn bodies<'a>(items: &[(Entity<'a>, Scope)], reader: &mut Reader<'a, '_>) -> Vec
         body.members.push(origin.sources);
     }
     bodies.extend(wires.into_values());
+    tessellated::add_bodies(&meshes, reader, &mut bodies);
     bodies
 }
 

@@ -222,6 +222,15 @@ impl<'a> Field<'a> {
         Ok(items.iter().map(move |&slot| Self { slot, owner }))
     }
 
+    /// The item of a list at a place that counts from 1, as the file's own indices do.
+    pub fn nth(&self, place: usize) -> Result<Self, Refusal> {
+        let Value::List(items) = self.value() else { return self.wanted("a list") };
+        match items.get(place.wrapping_sub(1)).filter(|_| self.owner.file.steps.take(1)) {
+            Some(&slot) => Ok(Self { slot, ..*self }),
+            None => Err(self.owner.refuse(format_args!("a list has no item {place}"))),
+        }
+    }
+
     /// Each item of a list, read in one way.
     pub fn each<T>(
         &self,

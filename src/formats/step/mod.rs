@@ -13,6 +13,7 @@ mod styles;
 mod surfaces;
 mod syntax;
 mod tape;
+mod tessellated;
 mod topology;
 mod units;
 

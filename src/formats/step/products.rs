@@ -52,6 +52,7 @@ fn is_representation(entity: &Entity<'_>) -> bool {
     entity.names().any(|name| {
         name.ends_with("SHAPE_REPRESENTATION") && name != "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION"
             || name.starts_with("SHAPE_REPRESENTATION_WITH")
+            || name.starts_with("TESSELLATED_SHAPE_REPRESENTATION")
             || name.ends_with("WIREFRAME_REPRESENTATION")
     })
 }

@@ -12,6 +12,7 @@ mod step_documents;
 mod step_file;
 mod step_parameters;
 mod step_products;
+mod step_tessellated;
 mod triangles;
 
 use glam::DVec3;
