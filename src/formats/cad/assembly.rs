@@ -24,6 +24,8 @@ pub(in crate::formats) struct Definition {
     pub instances: Vec<Instance>,
     /// Whether it only stands for its one instance, and so is no level of the tree.
     pub is_alias: bool,
+    /// Whether its bodies keep their own names, even if it has only one.
+    pub is_group: bool,
 }
 
 /// A definition as a part of another.
@@ -159,6 +161,8 @@ impl Assembly {
 fn elements(body: &Body) -> u64 {
     let of_shape = |shape: &Shape| match shape {
         Shape::Part(part) => part.faces().len(),
+        // A face takes about the memory of eight triangles.
+        Shape::Triangles(triangles) => triangles.indices().len().div_ceil(8),
         other => other.points().len().max(1),
     };
     body.object.shapes.iter().map(of_shape).sum::<usize>() as u64
@@ -184,7 +188,8 @@ impl Placer<'_> {
             occurrence.style.hidden |=
                 style.hidden && matches!(target, Target::Everything | Target::Bodies);
         }
-        let is_single = definition.bodies.len() == 1 && definition.instances.is_empty();
+        let is_single =
+            !definition.is_group && definition.bodies.len() == 1 && definition.instances.is_empty();
         if !is_single && !definition.is_alias {
             self.objects.push(Object {
                 name: definition.name.clone(),

@@ -23,6 +23,11 @@ pub(in crate::formats) fn edge_curve(
     if matches!(basis, BasisCurve::Line(..)) {
         return Ok(curve);
     }
+    ending_on(curve, vertices)
+}
+
+/// A curve whose ends are bent onto two points.
+pub(in crate::formats) fn ending_on(curve: Curve, vertices: [DVec3; 2]) -> Result<Curve, Refusal> {
     let [start, end] = curve.knots().domain();
     let curve = if is_clamped(&curve) { curve } else { curve.between(start, end)? };
     let mut points: Vec<[f64; 3]> = curve.points().into();

@@ -1,4 +1,4 @@
-//! What STEP and IGES have in common: curves and surfaces without ends, cut down to what a face needs.
+//! What the CAD formats have in common: curves and surfaces without ends, cut down to what a face needs.
 
 mod assembly;
 mod curve;
@@ -13,7 +13,7 @@ mod surface;
 
 pub(super) use assembly::{Assembly, Definition, Instance};
 pub(super) use curve::{BasisCurve, CompositeCurve, Segment};
-pub(super) use edge::edge_curve;
+pub(super) use edge::{edge_curve, ending_on};
 pub(super) use frame::{frame, matrix};
 pub(super) use loops::{
     EdgeLoops, direct_by_neighbours, outlines, repair_notice, reverse_loop, turned_over,
@@ -27,4 +27,4 @@ pub(super) use surface::{BasisSurface, mirrored_in_u};
 pub(super) const MAX_DEPTH: usize = 64;
 /// The most objects that instancing may make, and the most faces and curves in them all.
 pub(super) const MAX_OBJECTS: u64 = 500_000;
-const MAX_PLACED: u64 = 10_000_000;
+pub(super) const MAX_PLACED: u64 = 10_000_000;

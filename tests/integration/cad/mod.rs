@@ -1,4 +1,4 @@
-//! STEP and IGES, from small files that are written here.
+//! STEP and IGES, from small files that are written here, and Rhino.
 
 pub mod iges;
 mod iges_file;
@@ -7,6 +7,9 @@ mod iges_structure;
 mod large_files;
 mod random_solids;
 mod repair;
+mod rhino;
+mod rhino_damage;
+mod rhino_mutation;
 pub mod step;
 mod step_documents;
 mod step_file;
