@@ -167,13 +167,14 @@ impl<'a> Domain<'a> {
             }
         };
         // In their own order, the points of a long side may each flip all the edges before them.
-        // So a long outline is added from coarse to fine.
+        // So a long outline is added from coarse to fine. The two sides of a cut take turns in it.
         if layout.constraints.len() > LONG_OUTLINE {
+            let sides = if layout.seeds.is_empty() { 1 } else { 2 };
             for level in (1..layout.constraints.len().next_power_of_two().ilog2() - 1).rev() {
                 layout
                     .constraints
-                    .iter()
-                    .step_by(1 << level)
+                    .chunks(1 << level)
+                    .flat_map(|run| run.iter().take(sides))
                     .for_each(|constraint| _ = add(constraint[0]));
             }
         }

@@ -272,7 +272,8 @@ impl Unroller<'_> {
         let mut nodes: Vec<Node> = Vec::new();
         for pair in stops.windows(2) {
             let (start, step) = (pair[0].1, pair[1].1 - pair[0].1);
-            let count = self.segments_along(start, step) * self.fineness;
+            let least = self.segments_along(start, step);
+            let count = least.saturating_mul(self.fineness).min(least.max(crate::MAX_SEGMENTS));
             nodes.extend(
                 (0..count).map(|k| self.private(start + step * (f64::from(k) / f64::from(count)))),
             );
