@@ -61,6 +61,22 @@ fn a_damaged_surface_costs_only_its_face() {
 }
 
 #[test]
+fn a_face_whose_surface_flies_off_is_left_out() {
+    let mut file = bytes("solids_2.3dm");
+    // Version 2 has the ball as NURBS. This is a control point opposite its seam.
+    let weight = 0.5_f64.sqrt();
+    let is_near = |at: usize, value: f64| {
+        file[at..].first_chunk().is_some_and(|&x| (f64::from_le_bytes(x) - value).abs() < 1e-9)
+    };
+    let is_point = |&at: &usize| is_near(at, 8.0 * weight) && is_near(at + 24, weight);
+    let place = (0..file.len() - 24).find(is_point).unwrap();
+    overwrite(&mut file, place, &1e9_f64.to_le_bytes());
+    let (names, said) = outcome(&file);
+    assert_eq!(names, ["box", "plate", "mitred", "cone"]);
+    assert!(said.starts_with("object 2 ('ball')") && said.contains("a thousand times"), "{said}");
+}
+
+#[test]
 fn reading_goes_on_after_a_wrong_length() {
     for length in [3_u32, 700, u32::MAX] {
         let mut file = bytes("solids_8.3dm");

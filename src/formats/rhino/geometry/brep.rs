@@ -11,10 +11,13 @@ use super::topology::{CurvePart, EdgeRecord, FaceRecord, Topology, TrimRecord};
 use crate::formats::cad::{ending_on, ends_of, turned_over};
 use crate::formats::error::Refusal;
 use crate::formats::rhino::chunk::{Archive, ensure};
-use crate::{Curve, Face, Part, Trim};
+use crate::{Bounds, Curve, Direction, Face, Part, Trim};
 
 /// The work of a trim beside that of its curves, in control points.
 const TRIM: usize = 32;
+/// No real face is this many times as large as all the edges of its solid. A tolerance that suits
+/// those would take minutes on it.
+const MAX_REACH: f64 = 1000.0;
 
 fn at<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T, Refusal> {
     list.get(index).ok_or_else(|| Refusal(format!("it refers to {what} that is not there")))
@@ -34,9 +37,23 @@ impl CurvePart {
     }
 }
 
+/// The size of the part of a face's surface that its parameter curves span.
+fn reach(face: &Face) -> Option<f64> {
+    let boxes = face.loops.iter().flatten().filter_map(|trim| match trim {
+        Trim::Parameters(curve) => Some(curve.bounds()),
+        Trim::Coedge { parameters, .. } => Some(parameters.bounds()),
+        Trim::Space { .. } => None,
+    });
+    let Bounds { min, max, .. } = boxes.reduce(Bounds::union)?;
+    let strip = face.surface.between(Direction::U, min[0], max[0]).ok()?;
+    Some(strip.between(Direction::V, min[1], max[1]).ok()?.bounds().diagonal())
+}
+
 struct Builder<'a> {
     topology: &'a Topology,
     edges: Vec<Result<Arc<Curve>, Refusal>>,
+    /// The diagonal of the box of the edges.
+    size: f64,
     archive: &'a Archive,
 }
 
@@ -45,8 +62,10 @@ type BuiltFace = (Face, Option<Refusal>);
 
 impl Topology {
     pub fn into_part(self, archive: &Archive) -> Result<Geometry, Refusal> {
-        let edges = self.edges.par_iter().map(|edge| self.edge(edge, archive)).collect();
-        let builder = Builder { topology: &self, edges, archive };
+        let edges: Vec<_> = self.edges.par_iter().map(|edge| self.edge(edge, archive)).collect();
+        let boxes = edges.iter().flatten().map(|edge| edge.bounds());
+        let size = boxes.fold(Bounds::EMPTY, Bounds::union).diagonal();
+        let builder = Builder { topology: &self, edges, size, archive };
         let built: Vec<Result<BuiltFace, Refusal>> =
             self.faces.par_iter().map(|face| builder.face(face)).collect();
         let (mut faces, mut lost, mut mended) = (Vec::new(), Vec::new(), Vec::new());
@@ -119,6 +138,10 @@ impl Builder<'_> {
                 face.loops.push(boundary.trims.iter().map(trim).collect::<Result<_, _>>()?);
             }
         }
+        let is_vast = |size: f64| self.size > 0.0 && size > MAX_REACH * self.size;
+        let is_sound =
+            !(is_vast(face.surface.bounds().diagonal()) && reach(&face).is_some_and(is_vast));
+        ensure(is_sound, "its surface reaches a thousand times further than the edges do")?;
         Ok((if record.reversed { turned_over(face) } else { face }, flaw))
     }
 
