@@ -1,16 +1,4 @@
 // The vertices on a patch's borders: the shared position, with the patch's own normal and uv.
-//
-// Where the tangents vanish or are parallel, the normal is taken again a little way inside the
-// patch, and further in each time until it stands clear of the rounding noise.
-
-const ATTEMPTS = 5u;
-const INSETS = array(0.0, 0.00025, 0.002, 0.012, 0.06);
-
-// The point (u, v) at `t` along a side.
-fn on_side(side: u32, t: f32) -> vec2f {
-    let near = select(vec2(t, 0.0), vec2(1.0, t), (side & 1u) == 1u);
-    return select(near, 1.0 - near, side >= 2u);
-}
 
 @compute @workgroup_size(WORKGROUP)
 fn evaluate_borders(invocation: Invocation) {

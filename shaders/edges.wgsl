@@ -10,11 +10,7 @@ fn evaluate_edges(invocation: Invocation) {
     let edge = edge_at(job.item - part.patches);
     let pattern = pattern_at(job.item);
     let segments = pattern.segments.x;
-    var steps = Steps(vec4(1u), SEVEN);
-    if edge.border != NONE {
-        steps = edge_densities(edge.border, pattern.scale);
-    }
-    let spaced = spacing(steps, segments);
+    let spaced = edge_spacing(edge, pattern);
     let walk = along_side(patch_at(edge.side / 4u).net, edge.side % 4u);
     let anchor = net_at(walk.start).xyz;
     var curve = load_curve(walk.start, walk.along, anchor);

@@ -20,6 +20,8 @@ fn publish(@builtin(local_invocation_index) kind: u32) {
         arguments.corners = array(surfaces[INDICES], 1u, 0u, 0u);
         arguments.strokes = array(6u * lines, 1u, 0u, 0u);
         arguments.normals = array(6u * both[VERTICES], 1u, 0u, 0u);
+        let shared_slots = offset_at(part.items)[VERTICES] - both[VERTICES];
+        arguments.displace = array(dispatch_size(shared_slots), dispatch_size(surfaces[VERTICES]));
         arguments.cells = dispatch_size(both[STRIPS]);
         arguments.rings = dispatch_size(surfaces[BORDER_STRIPS]);
         state.tallies[part.index].vertices = both[VERTICES];

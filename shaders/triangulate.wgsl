@@ -105,6 +105,7 @@ fn along_side(stretch: Stretch, k: u32) -> u32 {
     if 0u < k && k < stretch.run.segments {
         let on_edge = product(WHOLE, vertices[shared_place(stretch, k)].w);
         passed = select(on_edge, WHOLE - on_edge, (border.bits & REVERSED) != 0u);
+        passed = select(passed, min(2u * passed - select(0u, WHOLE, (border.bits & LATE) != 0u), WHOLE), (border.bits & HALF) != 0u);
     }
     let ahead = product(passed, border.skew);
     let span = border.end - border.start;

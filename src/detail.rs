@@ -1,4 +1,4 @@
-//! The three ways to ask for a mesh, and the form in which kernels are asked.
+//! The ways to ask for a mesh, and the form in which kernels are asked.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec4Swizzles};
@@ -32,12 +32,32 @@ pub enum Detail {
         /// The camera.
         view: View,
     },
+    /// Flat patches are cut too, as a [displacement](crate::Plan::displaced) needs: no edge of an untrimmed
+    /// surface or a cage is longer than `length` before it is displaced, as far as sampling finds it.
+    Edges {
+        /// In pixels if there is a view, and otherwise in the model's units.
+        length: f64,
+        /// In the same unit, as for `Pixels` or `Tolerance`. It counts as no more than the length.
+        error: f64,
+        /// The camera.
+        view: Option<View>,
+    },
 }
 
 impl Detail {
     /// A tolerance with the usual angle of 30 degrees.
     pub fn tolerance(distance: f64) -> Self {
         Self::Tolerance { distance, angle: 30.0 }
+    }
+
+    /// The same without a longest edge, which is how curves, trimmed faces and fills take it.
+    pub(crate) fn by_error(&self) -> Self {
+        let Self::Edges { length, error, view } = *self else { return *self };
+        let error = if length < error { length } else { error };
+        view.map_or(Self::Tolerance { distance: error, angle: 180.0 }, |view| Self::Pixels {
+            error,
+            view,
+        })
     }
 }
 
@@ -109,6 +129,11 @@ pub(crate) struct Request {
     pub error_unit: f32,
     /// What placing an instance may add to any error, in kernel units.
     pub slack: f32,
+    /// The longest edge, in the unit of the tolerance, or zero for any.
+    pub longest: f32,
+    /// The furthest that displacement moves any point, in kernel units.
+    pub reach: f32,
+    pub padding: [u32; 2],
 }
 
 /// One copy of a prototype in a world's plan, and what a frame does with it.
@@ -179,6 +204,14 @@ impl Request {
                 ..everywhere
             }),
             Detail::Pixels { error, view } => everywhere.seen_from(&view, frame, error),
+            Detail::Edges { length, .. } if !(length > 0.0 && length.is_finite()) => {
+                refuse(format!("the longest edge must be a positive number, not {length}"))
+            }
+            Detail::Edges { length, view, .. } => {
+                let longest = if view.is_some() { length } else { length * frame.scale };
+                let longest = longest.clamp(1e-12, 1e12) as f32;
+                Ok(Self { longest, ..Self::new(&detail.by_error(), frame)? })
+            }
         }
     }
 
@@ -200,6 +233,11 @@ impl Request {
 
     pub fn is_only_distance(&self) -> bool {
         self.segments == 0.0 && self.angle == 0.0 && !self.has_view()
+    }
+
+    /// Whether rates may have to be raised for the longest edge, or for a texture's detail.
+    pub fn densifies(&self) -> bool {
+        self.segments == 0.0 && (self.longest > 0.0 || self.reach > 0.0)
     }
 
     pub fn has_view(&self) -> bool {

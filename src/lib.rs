@@ -31,9 +31,11 @@
 #![warn(missing_docs, missing_debug_implementations)]
 
 mod budget;
+mod cages;
 mod color;
 pub mod cpu;
 mod detail;
+mod displacement;
 mod error;
 mod faces;
 #[cfg(feature = "formats")]
@@ -56,10 +58,13 @@ mod world;
 
 pub use budget::{Budget, Status};
 pub use detail::{Detail, View};
+pub use displacement::Displacement;
 pub use error::Error;
 pub use faces::{FaceEdge, Triangulation};
 pub use mesh::{Group, Instance, Mesh, Vertex};
-pub use model::{Axis, Face, Fill, FillRule, Model, Object, Part, Shape, Triangles, Trim};
+pub use model::{
+    Axis, Boundary, Cage, Face, Fill, FillRule, Model, Object, Part, Shape, Triangles, Trim,
+};
 pub use plan::pattern::MAX_SEGMENTS;
 pub use plan::{Plan, Seam, Weld};
 pub use spline::{

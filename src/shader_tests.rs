@@ -108,12 +108,13 @@ fn every_kernel_validates_and_translates() {
                 .map(|(curve, rational)| Kind { curve, order, rational })
         };
     for &kernel in Kernel::ALL {
-        let kinds = kernel.variants(ORDERS.into_iter().flat_map(of_order));
+        let kinds =
+            kernel.variants(ORDERS.into_iter().flat_map(of_order).chain([Kind::CAGE]), true);
         for kind in if kinds.is_empty() { vec![None] } else { kinds } {
             let Kind { order, rational, curve } =
                 kind.unwrap_or(Kind { curve: false, order: 0, rational: false });
             let label = format!("{kernel:?}.{order}.{}.{}", u8::from(rational), u8::from(curve));
-            keep(&label, translate(&kernel.source(kind), Some(kernel.entry_point(kind))));
+            keep(&label, translate(&kernel.source(kind, None), Some(kernel.entry_point(kind))));
         }
     }
     keep("Instances.0.0.0", translate(steps::SOURCE, None));
@@ -127,6 +128,8 @@ fn every_other_shader_validates_and_translates() {
     translate(include_str!("../shaders/bench/yardsticks.wgsl"), None);
     translate(include_str!("../examples/shaders/ripple.wgsl"), None);
     translate(include_str!("../examples/shaders/sheet.wgsl"), None);
+    translate(include_str!("../examples/shaders/bones.wgsl"), None);
+    translate(include_str!("../examples/shaders/terrain.wgsl"), None);
 }
 
 #[test]
@@ -144,7 +147,7 @@ fn builtins_that_direct3d_would_get_wrong_are_noticed() {
 #[test]
 fn triangles_are_decided_without_floating_point_arithmetic() {
     use naga::Expression::{Binary, Math};
-    let module = parse(&Kernel::Rings.source(None));
+    let module = parse(&Kernel::Rings.source(None, None));
     let info =
         Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
     let functions = module.functions.iter().map(|(handle, function)| (function, &info[handle]));
@@ -164,7 +167,8 @@ fn triangles_are_decided_without_floating_point_arithmetic() {
         }
     }
     // The first only guesses where to search, and the others are for vertices and rates.
-    let unused = ["largest", "direction_or", "lifted", "drift_factor", "spacing", "parameter"];
+    let unused =
+        ["largest", "direction_or", "lifted", "drift_factor", "on_side", "spacing", "parameter"];
     found.retain(|name| {
         *name != "find_job" && !unused.contains(name) && !profiles.contains(&format!("fn {name}("))
     });
@@ -200,7 +204,7 @@ fn layout(module: &naga::Module, name: &str) -> (usize, Vec<(String, usize)>) {
 
 #[test]
 fn rust_and_wgsl_agree_on_the_sizes_of_workgroups_rows_and_panels() {
-    let source = Kernel::Cells.source(None);
+    let source = Kernel::Cells.source(None, None);
     let (workgroup, panel) = (records::WORKGROUP, records::PANEL);
     parse(&format!("{source}const_assert WORKGROUP == {workgroup}u && PANEL == {panel}u;"));
     let (most, row) = (records::MOST_GROUPS, records::ROW_OF_GROUPS);
@@ -243,12 +247,12 @@ fn rust_and_wgsl_agree_on_every_record() {
     agree!(module, "Rate", Rate: u v sag drift slack most);
     agree!(module, "Profile", Profile: steps peak sides);
     agree!(module, "Run", Run: segments first);
-    agree!(module, "Request", crate::detail::Request: sides depths segments tolerance angle unit scale unscale error_unit slack);
+    agree!(module, "Request", crate::detail::Request: sides depths segments tolerance angle unit scale unscale error_unit slack longest reach padding);
     agree!(module, "Slot", crate::detail::Slot: request first_object first count mirrored);
-    agree!(module, "Part", records::Part: batches window rows capacity surface_patches patches items index parts zero);
+    agree!(module, "Part", records::Part: batches cages window rows capacity surface_patches patches items index parts zero);
     agree!(module, "State", records::State: scales overflows error instances padding);
     agree!(module, "Tally", records::Tally: needed trials capacity vertices triangles lines listed);
-    agree!(module, "Arguments", records::Arguments: triangles lines edges corners strokes outlines normals trial cells rings dice stitch jobs);
+    agree!(module, "Arguments", records::Arguments: triangles lines edges corners strokes outlines normals trial cells rings dice stitch displace jobs);
     agree!(module, "Mark", scene::StoredMark: start width end hidden_opacity color);
     agree!(module, "Scene", scene::Scene: camera_from_mesh projection eye surface_color curve_color viewport line_width normal_length
         shading flags curvature_range stripes pixel scale toward_eye isolines);
@@ -257,7 +261,7 @@ fn rust_and_wgsl_agree_on_every_record() {
 #[test]
 fn rust_and_wgsl_agree_on_the_records_of_faces() {
     use crate::faces::dicing::records::{Hull, Item, Side};
-    let module = parse(&Kernel::Dice.source(None));
+    let module = parse(&Kernel::Dice.source(None, None));
     agree!(module, "Item", Item: owners kind corners face sides record);
     agree!(module, "Side", Side: curve range path next bits padding);
     agree!(module, "Hull", Hull: apex whole left slack right reach bends item turns object padding);

@@ -1,8 +1,13 @@
 //! The tables that both backends read. The records have twins in `shaders/common/tables.wgsl`.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
+use glam::Vec4;
+
+use crate::cages::CageTables;
+use crate::cages::records::Role;
 
 /// The sizes of net that kernels are built for. A patch is raised to the next one that holds its
 /// degrees, so any model needs few pipelines and everything up to cubic takes the fast path.
@@ -23,7 +28,9 @@ pub(crate) struct Kind {
 }
 
 impl Kind {
-    pub const COUNT: usize = 4 * ORDERS.len();
+    pub const COUNT: usize = 4 * ORDERS.len() + 1;
+    /// The patches of cages, which have no nets of their own. They come after the other surfaces.
+    pub const CAGE: Self = Self { curve: false, order: 32, rational: false };
 
     pub fn new(curve: bool, degree: usize, rational: bool) -> Self {
         let order = ORDERS.into_iter().find(|&order| order > degree).unwrap_or(ORDERS[4]);
@@ -33,7 +40,7 @@ impl Kind {
     /// A number below `COUNT` that rises with the sort order.
     pub fn slot(self) -> usize {
         let rank = ORDERS.iter().filter(|&&order| order < self.order).count();
-        2 * (ORDERS.len() * usize::from(self.curve) + rank) + usize::from(self.rational)
+        (2 * ORDERS.len() + 1) * usize::from(self.curve) + 2 * rank + usize::from(self.rational)
     }
 
     pub fn rows(self) -> usize {
@@ -42,7 +49,7 @@ impl Kind {
 
     /// The number of Bézier points of one patch.
     pub fn net_len(self) -> usize {
-        self.order * self.rows()
+        if self == Self::CAGE { 0 } else { self.order * self.rows() }
     }
 }
 
@@ -58,6 +65,8 @@ pub(crate) struct Batch {
 ///
 /// A curve has no `v`. Its `first[1]` and `matrix[1]` instead locate the matrix row that gives its
 /// last point: the first row of the next span, so that the two agree to the bit.
+///
+/// A patch of a cage has degrees of 0. Its `first` is its quad and its role, and `count[0]` its face.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Patch {
@@ -74,7 +83,7 @@ pub(crate) struct Patch {
     /// Where the Bézier points go.
     pub net: u32,
     pub first_border: u32,
-    /// Bits 0–4 and 5–9: the degrees. Bit 10: `GHOST`. From bit 11: the number of borders.
+    /// Bits 0–4 and 5–9: the degrees. Bit 10: `GHOST`. Bit 11: `DISPLACED`. From bit 12: the number of borders.
     pub bits: u32,
     /// How far welding may move a border vertex, in kernel units.
     pub gap: f32,
@@ -88,7 +97,28 @@ impl Patch {
     pub const GHOST: u32 = 1 << 10;
     /// In a sheet's tables, which have no ghosts: see `shaders/common/faces.wgsl`.
     pub const FACE: u32 = 1 << 10;
-    pub const BORDERS_SHIFT: u32 = 11;
+    pub const DISPLACED: u32 = 1 << 11;
+    pub const BORDERS_SHIFT: u32 = 12;
+
+    pub fn is_cage(&self) -> bool {
+        self.bits & 31 == 0
+    }
+
+    pub fn quad(&self) -> usize {
+        self.first[0] as usize
+    }
+
+    pub fn role(&self) -> Role {
+        [Role::Face, Role::Corner, Role::Polygon][self.first[1] as usize]
+    }
+
+    pub fn is_polygon(&self) -> bool {
+        self.is_cage() && self.role() == Role::Polygon
+    }
+
+    pub fn is_displaced(&self) -> bool {
+        self.bits & Self::DISPLACED != 0
+    }
 
     pub fn degrees(&self) -> [usize; 2] {
         [self.bits as usize & 31, self.bits as usize >> 5 & 31]
@@ -109,10 +139,10 @@ impl Patch {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Border {
-    /// Bits 0–1: the side. Bit 2: `REVERSED`. Bit 3: `COLLAPSED`. From bit 4: the patch.
+    /// Bits 0–1: the side. Then `REVERSED`, `COLLAPSED`, `HALF` and `LATE`. From bit 6: the patch.
     pub bits: u32,
     pub edge: u32,
-    /// The edge record of the corner where the border starts.
+    /// The edge record of the corner where the border starts, or of the edge in whose middle it does.
     pub corner: u32,
     /// The next border on the same edge, in a cycle.
     pub next: u32,
@@ -130,7 +160,15 @@ impl Border {
     pub const REVERSED: u32 = 4;
     /// The border is a pole: all its vertices are at its corner.
     pub const COLLAPSED: u32 = 8;
-    pub const PATCH_SHIFT: u32 = 4;
+    /// The border is half of its edge, which then has an even number of equal segments.
+    pub const HALF: u32 = 16;
+    /// It is the half that starts in the middle.
+    pub const LATE: u32 = 32;
+    pub const PATCH_SHIFT: u32 = 6;
+
+    pub fn is_half(&self) -> bool {
+        self.bits & Self::HALF != 0
+    }
 
     pub fn side(&self) -> usize {
         self.bits as usize & 3
@@ -158,6 +196,10 @@ pub(crate) struct Edge {
     /// One of the borders on this edge, or `NONE` for a corner.
     pub border: u32,
 }
+
+/// The direction in which displacement moves each end of an edge: along the side that it is
+/// evaluated on, into that side's patch, and along the normal.
+pub(crate) type Mitre = [Vec4; 2];
 
 /// What the vertices of a run of items belong to. It holds from its item to the next label's.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -187,6 +229,10 @@ pub(crate) struct Tables {
     pub edges: Vec<Edge>,
     /// Square matrices of the kind's order, row by row. Columns past the degree are zero.
     pub matrices: Vec<f32>,
+    /// All the plan's, if any of the patches is of a cage.
+    pub cages: Arc<CageTables>,
+    /// One for each edge if any patch is displaced, and otherwise none.
+    pub mitres: Vec<Mitre>,
 }
 
 impl Tables {

@@ -133,8 +133,3 @@ fn sample_isocurve(along: ptr<function, Curve>, across: ptr<function, Curve>, t:
     let point = sample.point;
     return Tangents(project(point), project_slope(sample.slope, point), project_slope(slope, point));
 }
-
-fn store_vertex(index: u32, position: vec3f, normal: vec3f, uv: vec2f) {
-    vertices[2u * index] = vec4(position, normal.x);
-    vertices[2u * index + 1u] = vec4(normal.yz, uv);
-}

@@ -34,6 +34,15 @@
 @group(0) @binding(26) var patterns: texture_2d<u32>;
 // A copy of `offsets`.
 @group(0) @binding(27) var places: texture_2d<u32>;
+// The tables of cages, their refined points, the nets that their pieces keep, and their surveys.
+@group(0) @binding(33) var cages: texture_2d<u32>;
+@group(0) @binding(34) var refined: texture_2d<u32>;
+@group(0) @binding(35) var leaf_nets: texture_2d<u32>;
+@group(0) @binding(36) var quad_surveys: texture_2d<u32>;
+@group(0) @binding(37) var mitres: texture_2d<u32>;
+@group(0) @binding(38) var heights: texture_2d<u32>;
+// Rates on their way back to `rates`.
+@group(0) @binding(39) var raised: texture_2d<u32>;
 
 // The same textures for the kernels that write them, 32 bindings on.
 alias Written = texture_storage_2d<rgba32uint, write>;
@@ -43,6 +52,10 @@ alias Written = texture_storage_2d<rgba32uint, write>;
 @group(0) @binding(57) var new_rates: Written;
 @group(0) @binding(58) var new_patterns: Written;
 @group(0) @binding(59) var new_places: Written;
+@group(0) @binding(66) var new_refined: Written;
+@group(0) @binding(67) var new_leaf_nets: Written;
+@group(0) @binding(68) var new_quad_surveys: Written;
+@group(0) @binding(71) var new_raised: Written;
 
 fn offset_at(item: u32) -> vec4u {
     return textureLoad(places, texel(item), 0);

@@ -143,5 +143,7 @@ fn find_stretch(first_border: u32, pattern: Pattern, job: u32) -> Stretch {
 
 // Where a border's point k is among the shared positions, unless it is one of its ends.
 fn shared_place(stretch: Stretch, k: u32) -> u32 {
-    return stretch.edge + select(k, stretch.run.segments - k, (stretch.border.bits & REVERSED) != 0u) - 1u;
+    let is_reversed = (stretch.border.bits & REVERSED) != 0u;
+    let is_second_half = (stretch.border.bits & HALF) != 0u && ((stretch.border.bits & LATE) != 0u) != is_reversed;
+    return stretch.edge + select(0u, stretch.run.segments, is_second_half) + select(k, stretch.run.segments - k, is_reversed) - 1u;
 }

@@ -11,7 +11,7 @@ fn is_edge_meshed(first: u32) -> bool {
     var meshed = false;
     loop {
         let border = border_at(index);
-        meshed = is_meshed(border.bits >> 4u);
+        meshed = is_meshed(border.bits >> PATCH_SHIFT);
         index = border.next;
         if meshed || index == first {
             break;
@@ -32,20 +32,21 @@ fn item_pattern(item: u32, scale: f32) -> Pattern {
     }
     // An edge is counted as a patch with one border is, and a curve has none.
     let first = select(piece.first_border, on_edge, is_edge);
-    let count = select(0u, select(piece.bits >> 11u, 1u, is_edge), is_wanted);
+    let count = select(0u, select(piece.bits >> BORDERS_SHIFT, 1u, is_edge), is_wanted);
     var pattern = Pattern(vec2(0u), 0u, 0u, scale);
     var sides = vec4(0u);
     var plain = count == 4u;
     if count > 0u {
         for (var place = first; ; place++) {
-            let segments = segments_of(edge_densities(place, scale));
+            let border = border_at(place);
+            let segments = segments_of(edge_densities(place, scale)) >> u32(!is_edge && (border.bits & HALF) != 0u);
             if !is_edge {
                 keep_run(place, Run(segments, pattern.perimeter));
             }
             pattern.perimeter += segments;
             pattern.longest = max(pattern.longest, segments);
             sides = vec4(sides.yzw, segments);
-            plain = plain && border_at(place).stretch == 1.0;
+            plain = plain && border.stretch == 1.0;
             if place + 1u >= first + count {
                 break;
             }
@@ -77,7 +78,7 @@ fn item_size(item: u32, pattern: Pattern) -> vec4u {
     if item >= part.surface_patches {
         return vec4(u + 1u, 2u * u, divide_up(u + 1u, SHORT_STRIP), 0u);
     }
-    let border_strips = (patch_at(item).bits >> 11u) * divide_up(pattern.longest, SHORT_STRIP);
+    let border_strips = (patch_at(item).bits >> BORDERS_SHIFT) * divide_up(pattern.longest, SHORT_STRIP);
     let ring = vec4(pattern.perimeter, 3u * ring_triangles(pattern), 0u, border_strips);
     if is_strip(pattern) {
         return ring;

@@ -35,22 +35,29 @@ fn reversed_if(steps: Steps, reversed: bool) -> Steps {
 // In the edge's own direction. It is everywhere as fine as the finest patch on it.
 fn edge_densities(first: u32, scale: f32) -> Steps {
     var most = Steps();
+    var is_halved = false;
     var index = first;
     loop {
         let border = border_at(index);
         // Sides 2 and 3 run against their axes.
         let is_reversed = ((border.bits & 2u) != 0u) != ((border.bits & REVERSED) != 0u);
-        let own = reversed_if(densities(wanted_at(border.bits >> 4u, border.bits & 1u), scale), is_reversed);
+        let wanted = wanted_at(border.bits >> PATCH_SHIFT, border.bits & 1u);
+        let own = reversed_if(densities(wanted, scale), is_reversed);
+        let is_half = (border.bits & HALF) != 0u && wanted.peak > 0.0;
+        let stretch = select(border.stretch, 2.0, is_half);
+        is_halved = is_halved || is_half;
         // The windows of a part of a side are not the edge's.
-        let even = vec4(UNIT * u32(ceil(f32(divide_up(densest(own), UNIT)) * border.stretch)));
-        most.low = max(most.low, select(even, own.low, border.stretch == 1.0));
-        most.high = max(most.high, select(even * SEVEN, own.high, border.stretch == 1.0));
+        let even = vec4(UNIT * u32(ceil(f32(divide_up(densest(own), UNIT)) * stretch)));
+        most.low = max(most.low, select(even, own.low, stretch == 1.0));
+        most.high = max(most.high, select(even * SEVEN, own.high, stretch == 1.0));
         index = border.next;
         if index == first {
             break;
         }
     }
-    return most;
+    // An edge that is halved has even segments, and a point in its middle.
+    let halved = vec4(divide_up(densest(most), 2u * UNIT) * 2u * UNIT);
+    return Steps(select(most.low, halved, is_halved), select(most.high, halved * SEVEN, is_halved));
 }
 
 // For each window, the sum of those before it.
@@ -76,6 +83,15 @@ fn spacing(steps: Steps, segments: u32) -> Spacing {
     let slopes = over(EACH_WINDOW * select(each, 0.0, is_even), Values(vec4f(steps.low), vec4f(steps.high)));
     let starts = Values(vec4f(before.low), vec4f(before.high)) * (1.0 / each);
     return Spacing(select(0.0, 1.0 / f32(segments), is_even), starts, slopes);
+}
+
+// That of an edge, or of a corner.
+fn edge_spacing(edge: Edge, pattern: Pattern) -> Spacing {
+    var steps = Steps(vec4(1u), SEVEN);
+    if edge.border != NONE {
+        steps = edge_densities(edge.border, pattern.scale);
+    }
+    return spacing(steps, pattern.segments.x);
 }
 
 // The parameter of point k, from 0 to 1.

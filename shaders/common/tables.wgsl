@@ -4,7 +4,9 @@
 const NONE = 0xffffffffu;
 const MAX_SEGMENTS = 16384.0;
 const WHOLE_SIDE = 16777216.0;
-const KINDS = 20u;
+const KINDS = 21u;
+// The kind of the patches of cages.
+const CAGES = 10u;
 const TRIALS = 8u;
 const WORKGROUP = 64u;
 const LISTS = 3u;
@@ -16,8 +18,13 @@ const PANEL = 8u;
 
 const JOINED = 32u;
 const GHOST = 1024u;
+const DISPLACED = 2048u;
+const BORDERS_SHIFT = 12u;
 const REVERSED = 4u;
 const COLLAPSED = 8u;
+const HALF = 16u;
+const LATE = 32u;
+const PATCH_SHIFT = 6u;
 
 struct Patch {
     uv: vec4f,
@@ -41,6 +48,12 @@ struct Border {
     end: u32,
     skew: f32,
     stretch: f32,
+}
+
+// The point (u, v) at `t` along a side.
+fn on_side(side: u32, t: f32) -> vec2f {
+    let near = select(vec2(t, 0.0), vec2(1.0, t), (side & 1u) == 1u);
+    return select(near, 1.0 - near, side >= 2u);
 }
 
 struct Edge {
@@ -100,6 +113,9 @@ struct Request {
     unscale: f32,
     error_unit: f32,
     slack: f32,
+    longest: f32,
+    reach: f32,
+    padding: vec2u,
 }
 
 struct Slot {
@@ -112,6 +128,7 @@ struct Slot {
 
 struct Part {
     batches: array<vec4u, KINDS>,
+    cages: vec4u,
     window: vec2u,
     rows: vec2u,
     capacity: vec2u,
@@ -155,6 +172,7 @@ struct Arguments {
     rings: array<u32, 3>,
     dice: array<u32, 3>,
     stitch: array<u32, 3>,
+    displace: array<array<u32, 3>, 2>,
     jobs: array<array<array<u32, 3>, 3>, KINDS>,
 }
 

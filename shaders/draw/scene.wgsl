@@ -57,6 +57,9 @@ struct Mark {
 @group(1) @binding(3) var nets: texture_2d<u32>;
 @group(1) @binding(4) var<storage> vertices: array<vec4f>;
 @group(1) @binding(5) var<storage> indices: array<u32>;
+@group(1) @binding(11) var cages: texture_2d<u32>;
+@group(1) @binding(12) var refined: texture_2d<u32>;
+@group(1) @binding(13) var leaf_nets: texture_2d<u32>;
 
 struct Vertex {
     @location(0) position: vec3f,

@@ -1,6 +1,8 @@
 // Shades triangles. INSPECT is set for the shadings that evaluate the patch at every pixel.
 
 override INSPECT = false;
+// Whether the plan has cages.
+override HAS_CAGES = false;
 
 struct Shaded {
     @builtin(position) @invariant clip: vec4f,
@@ -27,11 +29,38 @@ fn patch_color(index: u32) -> vec4f {
     return vec4(tint * tint, 1.0);
 }
 
+// The place on a quad that has these texture coordinates, by Newton's method.
+fn place_on_quad(corners: mat4x2f, uv: vec2f) -> vec2f {
+    var at = vec2(0.5);
+    for (var step = 0u; step < 6u; step++) {
+        let found = bilinear(corners, at);
+        let miss = uv - found[0];
+        let area = determinant(mat2x2(found[1], found[2]));
+        let change = vec2(determinant(mat2x2(miss, found[2])), determinant(mat2x2(found[1], miss)));
+        at = saturate(at + change / select(area, 1.0, area == 0.0));
+    }
+    return at;
+}
+
+// Whether the texture coordinates of a patch of a cage tell the place on it.
+fn is_charted(piece: Patch) -> bool {
+    let middle = bilinear(quad_uvs(piece.first.x), vec2(0.5));
+    return piece.first.y != POLYGON_ROLE && determinant(mat2x2(middle[1], middle[2])) != 0.0;
+}
+
+fn is_of_cage(piece: Patch) -> bool {
+    return HAS_CAGES && is_cage(piece) && (piece.bits & FACE) == 0u;
+}
+
 fn shade_vertex(vertex: Vertex, number: u32, copy: u32, corner: vec3f) -> Shaded {
     let instance = find_instance(copy);
     let index = find_patch(number);
     let uv = patch_at(index).uv;
-    let place = (vertex.uv - uv.xy) / select(uv.zw - uv.xy, vec2(1.0), uv.zw == uv.xy);
+    var place = (vertex.uv - uv.xy) / select(uv.zw - uv.xy, vec2(1.0), uv.zw == uv.xy);
+    if is_of_cage(patch_at(index)) {
+        // A place that does not change draws no lines.
+        place = select(vec2(0.37), place_on_quad(quad_uvs(patch_at(index).first.x), vertex.uv), is_charted(patch_at(index)));
+    }
     var color = object_color(instance, index, scene.surface_color);
     let is_face = (patch_at(index).bits & FACE) != 0u;
     let own = select(0u, patch_at(index).first_border, is_face);
@@ -129,12 +158,19 @@ fn surface_fragment(in: Shaded) -> @location(0) vec4f {
     }
     if INSPECT {
         // The very border of a patch may be a pole.
-        var exact = exact_on(in.index, in.place, 0.001);
+        let piece = patch_at(in.index);
+        var exact: Exact;
+        if is_of_cage(piece) {
+            exact = exact_on_quad(piece.first.x, clamp(in.place, vec2(1e-4), vec2(1.0 - 1e-4)));
+        } else {
+            exact = exact_on(in.index, in.place, 0.001);
+        }
         if INSTANCED {
             exact = mapped(exact, mat3x3(in.x_axis, in.y_axis, in.z_axis));
         }
-        // Plain triangles have no surface, and so no exact normal.
-        normal = normalize(select(in.normal, turn_to_camera(exact.normal), any(exact.normal != vec3(0.0))));
+        // Plain triangles have no surface, and so no exact normal. Nor is that of a displaced patch known.
+        let is_exact = any(exact.normal != vec3(0.0)) && (piece.bits & DISPLACED) == 0u && (!is_of_cage(piece) || is_charted(piece));
+        normal = normalize(select(in.normal, turn_to_camera(exact.normal), is_exact));
         let value = select(exact.mean, exact.gaussian, scene.shading == GAUSSIAN) / scene.curvature_range;
         let shade = 0.55 + 0.45 * abs(dot(normal, eye));
         color = select(ramp(value) * shade, zebra(normal, normalize(in.normal), eye), scene.shading == ZEBRA);

@@ -1,14 +1,14 @@
 // The vertices that a frame adds to the bases, one invocation for each point. A point of a side is
 // evaluated once, on the true curve if it is an edge, and every face on it gets those bits.
 
-fn on_side(record: u32, t: f32) -> vec2f {
+fn on_side_curve(record: u32, t: f32) -> vec2f {
     let curve = side_at(record).curve;
     let middle = mix(curve[1], curve[2], t);
     return mix(mix(mix(curve[0], curve[1], t), middle, t), mix(middle, mix(curve[2], curve[3], t), t), t);
 }
 
 fn on_leg(side: u32, t: f32) -> vec2f {
-    return on_side(item_at(side >> 1u).record, select(t, 1.0 - t, (side & 1u) == 1u));
+    return on_side_curve(item_at(side >> 1u).record, select(t, 1.0 - t, (side & 1u) == 1u));
 }
 
 // The place of one of a wedge's inner points.
@@ -44,7 +44,7 @@ fn dice(invocation: Invocation) {
     } else {
         let record = item_at(item).record;
         let share = f32(point + 1u) / f32(cut.x);
-        place = on_side(record, share);
+        place = on_side_curve(record, share);
         bits = side_at(record).bits;
         next = side_at(record).next;
         if side_at(record).path != NONE {
@@ -73,7 +73,7 @@ fn dice(invocation: Invocation) {
         bits = side_at(record).bits;
         next = side_at(record).next;
         point = select(job.number, cut.x - 2u - job.number, (bits & AGAINST_OWNER) != 0u);
-        place = on_side(record, f32(point + 1u) / f32(cut.x));
+        place = on_side_curve(record, f32(point + 1u) / f32(cut.x));
         is_placed = true;
     }
 }

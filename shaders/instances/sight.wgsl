@@ -51,7 +51,7 @@ fn placing(instance: u32) -> Placing {
     let shift = stored[3].xyz * request.scale;
     let transform = mat4x4(vec4(axes[0], 0.0), vec4(axes[1], 0.0), vec4(axes[2], 0.0), vec4(shift, 1.0));
     let center = 0.5 * request.scale * (high + low);
-    let extent = 0.5 * request.scale * (high - low);
+    let extent = 0.5 * request.scale * (high - low) + request.reach;
     let rounding = PLACING * (largest(abs(shift)) + sqrt(squared) * length(abs(center) + extent));
     let is_shown = stored[3].w != 0.0 && squared >= 1.0 / WIDEST && low.x <= high.x;
     return Placing(transform, center, sqrt(squared), extent, rounding, is_shown);

@@ -68,7 +68,7 @@ fn extremes(ratio: f32, whole: vec2f) -> Extremes {
 @compute @workgroup_size(WORKGROUP)
 fn measure_patches(invocation: Invocation) {
     let index = number(invocation);
-    if index >= part.surface_patches {
+    if index >= part.surface_patches - (part.batches[CAGES].y - part.batches[CAGES].x) {
         return;
     }
     take_net(index);

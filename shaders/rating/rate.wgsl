@@ -35,7 +35,8 @@ fn see(net: u32, count: u32, asked: Request) -> Seen {
         }
     }
     let inside = min(min(sides.xy, sides.zw), depths.xy);
-    return Seen(max(vec2(-depths.z, depths.w), vec2(1.0)), min(inside.x, inside.y), is_cut);
+    let nearer = request.reach * length(vec3(asked.depths[0].w, asked.depths[1].w, asked.depths[2].w));
+    return Seen(max(vec2(-depths.z - nearer, depths.w), vec2(1.0)), min(inside.x, inside.y) + request.reach, is_cut);
 }
 
 // With a fixed number of segments, the best bound is the one with the least error.
@@ -62,7 +63,7 @@ fn enlist(list: u32, each: u32, entry: Entry) {
 @compute @workgroup_size(WORKGROUP)
 fn rate(invocation: Invocation) {
     let index = number(invocation);
-    if index >= part.patches {
+    if index >= part.patches || (part.batches[CAGES].x <= index && index < part.batches[CAGES].y) {
         return;
     }
     let piece = patch_at(index);

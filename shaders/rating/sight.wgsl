@@ -5,13 +5,6 @@ var<workgroup> nodes: array<vec3f, WORKGROUP>;
 // The bits of the gain of each window in u, and from 8 on in v.
 var<workgroup> gains: array<atomic<u32>, 16>;
 
-// The greatest value of each of four affine functions within `sag` of the hull of four points.
-fn furthest(planes: mat4x4f, corners: mat4x4f, sag: f32) -> vec4f {
-    let values = planes * corners;
-    let slopes = sqrt(planes[0] * planes[0] + planes[1] * planes[1] + planes[2] * planes[2]);
-    return max(max(values[0], values[1]), max(values[2], values[3])) + sag * slopes;
-}
-
 @compute @workgroup_size(WORKGROUP)
 fn sight(invocation: Invocation) {
     const_assert WORKGROUP == (WINDOWS + 1u) * (WINDOWS + 1u);
@@ -30,7 +23,7 @@ fn sight(invocation: Invocation) {
     if all(node < vec2(WINDOWS)) {
         let asked = request_for(piece.object);
         let bound = bound_at(index);
-        let sag = (bound.bend.x + bound.bend.y) / f32(WINDOWS * WINDOWS) + bound.slack + asked.slack;
+        let sag = (bound.bend.x + bound.bend.y) / f32(WINDOWS * WINDOWS) + bound.slack + asked.slack + request.reach;
         let corners = mat4x4(vec4(nodes[lane], 1.0), vec4(nodes[lane + 1u], 1.0), vec4(nodes[lane + 8u], 1.0), vec4(nodes[lane + 9u], 1.0));
         let sides = furthest(asked.sides, corners, sag);
         let depths = furthest(asked.depths, corners, sag);

@@ -12,7 +12,7 @@ use crate::tables::{Border, Patch, WHOLE_SIDE};
 
 /// Where the tangents vanish or are parallel, the normal is taken again this far inside the patch,
 /// until it stands clear of the rounding noise.
-const INSETS: [f32; 4] = [0.000_25, 0.002, 0.012, 0.06];
+pub(super) const INSETS: [f32; 4] = [0.000_25, 0.002, 0.012, 0.06];
 
 /// Fills `out` with the vertices of a border, all but its last.
 #[inline(always)]

@@ -9,9 +9,9 @@ use crate::tables::Patch;
 /// What extraction reads.
 #[derive(Clone, Copy)]
 pub(super) struct Sources<'a> {
-    points: &'a [[f32; 4]],
+    pub points: &'a [[f32; 4]],
     matrices: &'a [f32],
-    scale: f32,
+    pub scale: f32,
 }
 
 /// A blend taken relative to one of its own points, so that equal points give exactly that point.

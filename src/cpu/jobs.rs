@@ -9,6 +9,8 @@ use rayon::prelude::*;
 
 use super::bezier::specialised;
 use super::borders::evaluate_border;
+use super::cages;
+use super::displace::Displacer;
 use super::edges::{Shared, evaluate_edge};
 use super::evaluate::{curve, grid};
 use super::lanes::{BAND, widest};
@@ -18,7 +20,7 @@ use super::triangulate::{self, Outline};
 use crate::Vertex;
 use crate::plan::pattern::{Counter, Cut, Run};
 use crate::plan::spacing::{Densities, Spacing};
-use crate::tables::{Border, Patch};
+use crate::tables::{Border, Kind, Patch};
 
 /// Work is not split below this many vertices, which take a few times as long as a hand-over.
 const GRAIN_VERTICES: usize = 8192;
@@ -34,6 +36,8 @@ pub(super) struct Stages<'a> {
     pub counter: Counter<'a>,
     pub layout: &'a Layout,
     pub nets: &'a [Vec4],
+    pub cages: cages::Surface<'a>,
+    pub displacer: Option<Displacer<'a>>,
     /// The positions of corners and edges, once that stage has made them.
     pub shared: &'a [Vec4],
     pub unscale: f32,
@@ -41,7 +45,7 @@ pub(super) struct Stages<'a> {
 }
 
 /// Halves a range of items, and their output, until the pieces are small, then works on each.
-fn share<T: Send>(
+pub(super) fn share<T: Send>(
     range: Range<usize>,
     out: &mut [T],
     offset: &(impl Fn(usize) -> usize + Sync),
@@ -71,7 +75,11 @@ impl Stages<'_> {
             if !range.is_empty() {
                 let out = &mut shared[offset(range.start)..offset(range.end)];
                 share(range, out, &offset, &|range, out| {
-                    specialised!(batch.kind, edge_group(self, range, out))
+                    match batch.kind {
+                        Kind::CAGE => cages::edge_group(self, range.clone(), out),
+                        kind => specialised!(kind, edge_group(self, range.clone(), out)),
+                    }
+                    self.displace_edges(range, out);
                 });
             }
         }
@@ -84,8 +92,38 @@ impl Stages<'_> {
             if !range.is_empty() {
                 let out = &mut vertices[offset(range.start)..offset(range.end)];
                 share(range, out, &offset, &|range, out| {
-                    specialised!(kind, vertex_group(self, kind.curve, range, out))
+                    match kind {
+                        Kind::CAGE => cages::vertex_group(self, range.clone(), out),
+                        _ => specialised!(kind, vertex_group(self, kind.curve, range.clone(), out)),
+                    }
+                    self.displace_vertices(range, out);
                 });
+            }
+        }
+    }
+
+    fn displace_edges(&self, range: Range<usize>, mut out: &mut [Vec4]) {
+        let (Some(displacer), tables) = (self.displacer, self.counter.tables) else { return };
+        for index in range {
+            let (edge, count) = (&tables.edges[index], self.layout.cuts[index].points());
+            let (patch, own) =
+                (&tables.patches[edge.side as usize / 4], out.split_off_mut(..count as usize));
+            if patch.is_displaced() {
+                displacer.edge(patch, edge, &tables.mitres[index], own.unwrap_or_default());
+            }
+        }
+    }
+
+    fn displace_vertices(&self, range: Range<usize>, mut out: &mut [Vertex]) {
+        let Some(displacer) = self.displacer else { return };
+        for index in range {
+            let (patch, ends) =
+                (&self.counter.tables.patches[index], &self.layout.offsets[index..]);
+            let own = out.split_off_mut(..(ends[1][0] - ends[0][0]) as usize).unwrap_or_default();
+            if patch.is_displaced() {
+                let perimeter = self.layout.patterns[index].perimeter as usize;
+                let each = own.par_iter_mut().enumerate().with_min_len(GRAIN_VERTICES / 4);
+                each.for_each(|(k, vertex)| displacer.vertex(patch, vertex, k >= perimeter));
             }
         }
     }
@@ -148,33 +186,45 @@ impl Stages<'_> {
     }
 
     #[inline(always)]
-    fn shared(&self, place: usize) -> Shared<'_> {
+    pub fn shared(&self, place: usize) -> Shared<'_> {
         let (border, offsets) = (&self.counter.tables.borders[place], &self.layout.edge_offsets);
-        let Cut { segments, is_plain } = self.layout.cuts[border.edge as usize];
-        let points = segments as usize - 1;
+        let Cut { mut segments, mut is_plain } = self.layout.cuts[border.edge as usize];
+        let mut first = offsets[border.edge as usize];
+        if border.is_half() {
+            (segments, is_plain) = (segments / 2, true);
+            first +=
+                segments * u32::from((border.bits & Border::LATE != 0) != border.is_reversed());
+        }
+        // A corner has one point, and an edge has one in its middle.
+        let corner = &offsets[border.corner as usize..];
         Shared {
-            corner: self.shared[offsets[border.corner as usize] as usize],
-            edge: &self.shared[offsets[border.edge as usize] as usize..][..points],
+            corner: self.shared[(corner[0] + corner[1]) as usize / 2],
+            edge: &self.shared[first as usize..][..segments as usize - 1],
             is_reversed: border.is_reversed(),
             step: if is_plain { (segments as f32).recip() } else { 0.0 },
         }
     }
 
     #[inline(always)]
-    fn spacing(&self, index: usize, axis: usize) -> Spacing {
+    pub fn spacing(&self, index: usize, axis: usize) -> Spacing {
         let segments = self.layout.patterns[index].segments[axis];
         Spacing::of(self.counter.rates[index].along(axis), self.counter.scale, segments)
     }
 
     #[inline(always)]
-    fn edge<const N: usize, const RATIONAL: bool>(&self, index: usize, out: &mut [Vec4]) {
+    pub fn edge_spacing(&self, index: usize) -> Spacing {
         let (edge, cut) = (&self.counter.tables.edges[index], self.layout.cuts[index]);
-        let spacing = match cut.is_plain {
+        match cut.is_plain {
             true => Spacing::Even(cut.segments as f32),
             false => Spacing::new(self.counter.edge_densities(edge.border), cut.segments),
-        };
+        }
+    }
+
+    #[inline(always)]
+    fn edge<const N: usize, const RATIONAL: bool>(&self, index: usize, out: &mut [Vec4]) {
+        let edge = &self.counter.tables.edges[index];
         let net = self.net(edge.side as usize / 4, N * N).1;
-        evaluate_edge::<N, RATIONAL>((edge, net), &spacing, self.unscale, out);
+        evaluate_edge::<N, RATIONAL>((edge, net), &self.edge_spacing(index), self.unscale, out);
     }
 
     #[inline(always)]

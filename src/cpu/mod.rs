@@ -2,12 +2,15 @@
 
 mod bezier;
 mod borders;
+mod cages;
+mod displace;
 mod edges;
 mod evaluate;
 mod extract;
 mod faces;
 mod greedy;
 mod instances;
+mod jets;
 mod jobs;
 mod lanes;
 mod memory;

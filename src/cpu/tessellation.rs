@@ -2,7 +2,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::Vec4;
+use rayon::prelude::*;
 
+use super::displace::{Displacer, densify};
 use super::extract::Sources;
 use super::faces::FaceStages;
 use super::instances::Instances;
@@ -148,7 +150,7 @@ impl Tessellation {
     /// [`Error::Argument`] if the detail is out of range, and [`Error::Limit`] if the mesh does not
     /// fit in memory.
     pub fn run(&mut self, detail: &Detail) -> Result<&Mesh, Error> {
-        let request = Request::new(detail, self.plan.layout.frame)?;
+        let request = self.plan.layout.request(detail)?;
         let dices = self.triangulate(detail)?;
         if let Some(instances) = &mut self.instances {
             instances.select(&request, &self.plan.points);
@@ -299,7 +301,7 @@ impl Tessellation {
         if self.instances.is_some() {
             return Err(Error::Argument("a world cannot be flattened; flatten its plans".into()));
         }
-        let request = Request::new(detail, self.plan.layout.frame)?;
+        let request = self.plan.layout.request(detail)?;
         let polylines = self.polylines.get_or_insert_with(|| Polylines::new(&self.plan));
         polylines.fill(&self.plan, &request)?;
         Ok(polylines)
@@ -328,11 +330,34 @@ impl Tessellation {
 
     fn rate(&mut self, request: &Request) -> Result<(), Error> {
         let (tables, sources) = (&self.plan.tables, Sources::of(&self.plan));
+        let displacement = self.plan.layout.displacement.as_ref();
+        if displacement.is_some_and(|own| own.wgsl.is_some()) {
+            return Err(Error::Argument(
+                "the CPU backend cannot run WGSL; give it a closure".into(),
+            ));
+        }
         let slots = self.instances.as_ref().map_or(&[][..], |instances| &instances.slots);
         let requests = Requests { whole: request, slots };
-        self.measures
-            .rate(tables, sources, requests, &mut self.rates)
-            .ok_or_else(|| too_many_points(&self.plan))
+        let rated = self.measures.rate(tables, sources, requests, &mut self.rates);
+        rated.ok_or_else(|| too_many_points(&self.plan))?;
+        if request.densifies() {
+            let (surfaces, count) = (self.measures.surfaces(tables), tables.surface_patches());
+            self.rates[..count].par_iter_mut().zip(&tables.patches).for_each(|(rate, patch)| {
+                let map = displacement.filter(|own| patch.is_displaced() && own.closure.is_none());
+                if rate.is_visible()
+                    && !patch.is_polygon()
+                    && (map.is_some() || request.longest > 0.0)
+                {
+                    densify(
+                        &surfaces,
+                        (patch, map.map(|own| &*own.map)),
+                        requests.of(patch.object),
+                        rate,
+                    );
+                }
+            });
+        }
+        Ok(())
     }
 
     fn count(&mut self, scale: f32, window: &Window) {
@@ -378,12 +403,17 @@ impl Tessellation {
     }
 
     fn evaluate(&mut self, window: &Window, with_indices: bool) {
+        let surfaces = self.measures.surfaces(&self.plan.tables);
+        let unscale = self.plan.layout.frame.scale.recip() as f32;
+        let displacer = |displacement| Displacer { surfaces, displacement, unscale };
         let stages = Stages {
             counter: Counter::new(&self.plan.tables, &self.rates, self.layout.scale, window),
             layout: &self.layout,
-            nets: &self.measures.nets,
+            nets: surfaces.nets,
+            cages: surfaces.cages,
+            displacer: self.plan.layout.displacement.as_ref().map(displacer),
             shared: &[],
-            unscale: self.plan.layout.frame.scale.recip() as f32,
+            unscale,
             level: fearless_simd::Level::new(),
         };
         stages.edges(&mut self.shared);
@@ -396,7 +426,7 @@ impl Tessellation {
     }
 }
 
-fn too_many_points(plan: &Plan) -> Error {
+pub(super) fn too_many_points(plan: &Plan) -> Error {
     let count = plan.tables.net_len();
     Error::Limit(format!(
         "the model's {count} Bézier points take {:.1} GiB, and there is not so much memory",
@@ -413,7 +443,7 @@ pub(crate) struct CpuSource {
 
 impl CpuSource {
     pub fn new(plan: &Plan, detail: &Detail) -> Result<Self, Error> {
-        let request = Request::new(detail, plan.layout.frame)?;
+        let request = plan.layout.request(detail)?;
         Ok(Self { tessellation: Tessellation::new(plan), part: plan.whole(), request })
     }
 

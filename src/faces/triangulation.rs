@@ -46,7 +46,12 @@ impl Triangulation {
         let bodies = faces.sources.iter().filter_map(|source| source.body());
         let progress = Progress::new(report, bodies.map(meshing::body::units).sum());
         let mesh = |(index, source): (usize, &Arc<Source>)| {
-            let sizing = Sizing::new(detail, frame, faces.bounds(index), &faces.placed[index].1)?;
+            let sizing = Sizing::new(
+                &detail.by_error(),
+                frame,
+                faces.bounds(index),
+                &faces.placed[index].1,
+            )?;
             let mesh = match &**source {
                 Source::Body(body) => meshing::body::mesh(body, &sizing, &progress)?,
                 Source::Fill(flat) => {

@@ -21,6 +21,7 @@ gallery!(
     "trimmed" ".json",
     "continuity" ".json",
     "flange" ".step",
+    "mug" ".json",
 );
 
 /// A built-in model, such as Martin Newell's `"teapot"`.

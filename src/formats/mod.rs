@@ -117,6 +117,8 @@ pub struct Options {
     pub fill: bool,
     /// What to write in a font. Without it there is a sample sentence.
     pub text: Option<String>,
+    /// Whether the polygons of an OBJ file are [cages](crate::Cage). Otherwise they are skipped.
+    pub subdivision: bool,
     /// For shapes that have no name of their own. A file's stem is used if this is empty.
     pub name: String,
 }
@@ -212,7 +214,7 @@ impl Options {
             Syntax::Json => scene::read(&text, &self.name),
             Syntax::Xml => svg::read(&text, self),
             Syntax::Step => step::read(text, &self.name, path, progress),
-            Syntax::Obj => obj::read(&text, &self.name),
+            Syntax::Obj => obj::read(&text, self),
             Syntax::Patches => patches::read(&text, &self.name)
                 .map_err(|fault| scene::late_start(&text).unwrap_or(fault)),
         }

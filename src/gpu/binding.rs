@@ -39,10 +39,17 @@ pub(crate) enum Binding {
     /// What drawing reads. Except for diced faces, they are the same as `Patches` and `Nets`.
     DrawnPatches,
     DrawnNets,
+    Cages,
+    Refined,
+    LeafNets,
+    QuadSurveys,
+    Mitres,
+    Heights,
+    Raised,
 }
 
 impl Binding {
-    pub const COUNT: usize = Self::DrawnNets as usize + 1;
+    pub const COUNT: usize = Self::Raised as usize + 1;
 
     pub(super) fn is_texture(self) -> bool {
         self >= Self::Patches

@@ -7,17 +7,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use wgpu::BufferUsages as Usage;
 use wgpu::util::DeviceExt;
 
-use super::Pipelines;
 use super::binding::{Binding, Resource};
 use super::dispatch::{ARGUMENTS, Dispatch, Dispatches, Size, levels};
 use super::records::{self, Arguments, LISTS, dispatch_size};
 use super::stage::Kernel;
 use super::texels::{self, Uploads};
+use super::{Pipelines, cages};
 use crate::budget::Share;
 use crate::plan::part::Part;
 use crate::plan::pattern::{Run, Window};
 use crate::tables::Label;
-use crate::{Group, Vertex};
+use crate::{Displacement, Group, Vertex};
 
 /// The smallest buffer: a binding must hold one record even when its table is empty.
 const LEAST_BYTES: u64 = 256;
@@ -123,6 +123,7 @@ impl Chunk {
                 .max(SURVEY_TEXELS * tables.patches.len()),
             size_of_val(&tables.borders[..]),
             size_of_val(&tables.matrices[..]),
+            size_of_val(&tables.mitres[..]),
         ];
         sizes.into_iter().max().unwrap_or(0) as u64
     }
@@ -136,6 +137,10 @@ impl Chunk {
         let unused = new_buffer(device, "isoparm unused", 0, Usage::empty());
         let mut resources = vec![Resource::from(unused); Binding::COUNT];
         own.into_iter().for_each(|(binding, resource)| resources[binding as usize] = resource);
+        // Some kernels bind tables of cages whether or not there are any, and those must be textures.
+        for binding in [Binding::Cages, Binding::Refined, Binding::LeafNets] {
+            resources[binding as usize] = resources[Binding::DrawnPatches as usize].clone();
+        }
         let part = Part { tables: Default::default(), points: Vec::new(), patches: 0..0, first: 0 };
         Self {
             share: Share::new(&part.tables, 1.0),
@@ -252,7 +257,57 @@ impl Chunk {
             chunk.uniform.batches[batch.kind.slot()] = ranges.map(|item| item as u32);
         }
         chunk.set_window(&Window::ALL);
-        Self { part, share, dispatches, ..chunk }
+        let mut chunk = Self { part, share, dispatches, ..chunk };
+        chunk.add_cages(device);
+        if !chunk.part.tables.mitres.is_empty() {
+            let mitres = chunk.uploads.add(device, "isoparm mitres", &chunk.part.tables.mitres);
+            chunk.resources[Binding::Mitres as usize] = mitres.into();
+            chunk.add_heights(device, pipelines.displacement.as_ref());
+        }
+        chunk
+    }
+
+    fn add_cages(&mut self, device: &wgpu::Device) {
+        let own = &self.part.tables.cages;
+        if own.quads.is_empty() {
+            return;
+        }
+        let counts = [own.quads.len(), own.pieces.len(), own.stencils.len(), 0];
+        self.uniform.cages = counts.map(|count| count as u32);
+        let scratch = |label: &str, count: usize| texels::scratch(device, label, count);
+        for (binding, table) in [
+            (Binding::Cages, self.uploads.add(device, "isoparm cages", &cages::pack(&self.part))),
+            (Binding::Refined, scratch("isoparm refined points", own.stencils.len())),
+            (Binding::LeafNets, scratch("isoparm leaves", own.net_len)),
+            (
+                Binding::QuadSurveys,
+                scratch("isoparm quads", cages::SURVEY_TEXELS * own.quads.len()),
+            ),
+        ] {
+            self.resources[binding as usize] = table.into();
+        }
+    }
+
+    fn add_heights(&mut self, device: &wgpu::Device, displacement: Option<&Displacement>) {
+        let heights = self.uploads.add(device, "isoparm heights", &cages::heights(displacement));
+        let raised = texels::scratch(
+            device,
+            "isoparm raised rates",
+            3 * self.uniform.surface_patches as usize,
+        );
+        self.resources[Binding::Heights as usize] = heights.into();
+        self.resources[Binding::Raised as usize] = raised.into();
+    }
+
+    /// Adds the kernels that raise rates, unless it has them or has no use for them.
+    pub(super) fn allow_densifying(&mut self, pipelines: &Pipelines) {
+        let surfaces = self.part.tables.surface_patches();
+        if surfaces > 0 && self.dispatches.0.iter().all(|own| own.kernel != Kernel::Densify) {
+            self.add_heights(&pipelines.device, None);
+            self.dispatches.add(pipelines, Kernel::Densify, None, surfaces);
+            self.dispatches.add(pipelines, Kernel::Adopt, None, surfaces);
+            self.bind(pipelines);
+        }
     }
 
     /// A chunk of faces or fills, which runs each kernel for so many invocations or items. It is

@@ -44,10 +44,17 @@ impl Dispatches {
         let (surfaces, patches, mut all) =
             (tables.surface_patches(), tables.patches.len(), Self::default());
         for &kernel in Kernel::ALL {
-            for kind in kernel.variants(tables.batches.iter().map(|batch| batch.kind)) {
+            let kinds = tables.batches.iter().map(|batch| batch.kind);
+            for kind in kernel.variants(kinds, !tables.mitres.is_empty()) {
                 let batch = tables.batches.iter().find(|batch| Some(batch.kind) == kind);
                 let count = match kernel {
-                    Kernel::MeasurePatches => surfaces,
+                    Kernel::RefineCages => tables.cages.stencils.len(),
+                    Kernel::ExtractLeaves => tables.cages.pieces.len(),
+                    Kernel::SurveyQuads => tables.cages.quads.len(),
+                    Kernel::MeasurePatches
+                    | Kernel::RateCages
+                    | Kernel::Densify
+                    | Kernel::Adopt => surfaces,
                     Kernel::MeasureCurves => patches - surfaces,
                     Kernel::Rate => patches,
                     _ => batch.map_or(patches + tables.edges.len(), |batch| batch.patches.len()),
@@ -66,7 +73,8 @@ impl Dispatches {
         };
         let jobs = |lane: usize| {
             Size::Indirect(
-                offset_of!(Arguments, jobs) + (3 * kind.map_or(0, Kind::slot) + lane) * ARGUMENTS,
+                offset_of!(Arguments, jobs)
+                    + (3 * kind.unwrap_or(Kind::CAGE).slot() + lane) * ARGUMENTS,
             )
         };
         let above =
@@ -86,6 +94,14 @@ impl Dispatches {
                 Size::IfMoved(moving, count * rows)
             }
             Kernel::MeasurePatches | Kernel::MeasureCurves => Size::IfMoved(moving, count),
+            Kernel::RefineCages | Kernel::ExtractLeaves | Kernel::SurveyQuads => {
+                Size::IfMoved(moving, count)
+            }
+            Kernel::RateCages => Size::Invocations(count),
+            Kernel::Densify => Size::Invocations(WORKGROUP * count),
+            Kernel::Adopt => Size::Invocations(3 * count),
+            Kernel::DisplaceEdges => Size::Indirect(offset_of!(Arguments, displace)),
+            Kernel::DisplaceVertices => Size::Indirect(offset_of!(Arguments, displace) + ARGUMENTS),
             Kernel::Turning => Size::IfMoved(moving, 2 * count),
             Kernel::Survey => Size::Listed(0),
             Kernel::Sight => Size::Listed(1),
@@ -97,9 +113,9 @@ impl Dispatches {
             Kernel::Demand | Kernel::DemandFaces => Size::Invocations(count.div_ceil(GATHER)),
             Kernel::Gate | Kernel::Publish => Size::Invocations(1),
             Kernel::Trial | Kernel::TrialFaces => Size::Indirect(offset_of!(Arguments, trial)),
-            Kernel::Edges => jobs(0),
-            Kernel::Borders => jobs(1),
-            Kernel::Evaluate => jobs(2),
+            Kernel::Edges | Kernel::CageEdges => jobs(0),
+            Kernel::Borders | Kernel::CageBorders => jobs(1),
+            Kernel::Evaluate | Kernel::EvaluateCages => jobs(2),
             Kernel::Cells => Size::Indirect(offset_of!(Arguments, cells)),
             Kernel::Rings => Size::Indirect(offset_of!(Arguments, rings)),
             Kernel::Dice => Size::Indirect(offset_of!(Arguments, dice)),

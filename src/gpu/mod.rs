@@ -4,6 +4,7 @@
 //! and records into the host's encoder. Its [`Chunk`]s are what a render pass binds.
 
 pub(crate) mod binding;
+mod cages;
 pub(crate) mod chunk;
 mod context;
 mod dispatch;

@@ -5,16 +5,17 @@ use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
 use super::instances::steps::Steps;
-use super::stage::Kernel;
+use super::stage::{Kernel, Subject};
 use crate::tables::Kind;
-use crate::{Error, Plan, World};
+use crate::{Displacement, Error, Plan, World};
 
 /// The storage buffers and textures that a device must allow. WebGPU's default limits do.
 const STORAGE_BUFFERS: u32 = 8;
 const STORAGE_TEXTURES: u32 = 2;
 
 /// A thread that builds one pipeline does not keep others waiting for the rest.
-type Cache = FxHashMap<(Kernel, Option<Kind>, bool), Arc<OnceLock<wgpu::ComputePipeline>>>;
+type Cache =
+    FxHashMap<(Kernel, Option<Kind>, bool, Option<Arc<str>>), Arc<OnceLock<wgpu::ComputePipeline>>>;
 
 /// The compute pipelines of one device, shared by all its tessellations.
 ///
@@ -28,6 +29,8 @@ pub struct Pipelines {
     pub(super) steps: Arc<OnceLock<Steps>>,
     /// Whether kernels take their views from the slots of a world.
     pub(super) instanced: bool,
+    /// That of the plan which these are for.
+    pub(super) displacement: Option<Displacement>,
 }
 
 impl Pipelines {
@@ -63,21 +66,27 @@ impl Pipelines {
             built: Arc::default(),
             steps: Arc::default(),
             instanced: false,
+            displacement: None,
         })
     }
 
-    /// Builds every pipeline that a tessellation of a plan may use, at any detail, so that neither making
-    /// it nor any frame waits for a compiler. It blocks, and may be called on any thread.
+    /// Builds every pipeline that a tessellation of a plan may use, so that neither making it nor any
+    /// frame waits for a compiler. It blocks, and may be called on any thread. Unless the plan is
+    /// displaced, it leaves out the two that only [`Detail::Edges`](crate::Detail::Edges) needs.
     pub fn prepare(&self, plan: &Plan) {
         let (kinds, has_faces) =
             (plan.tables.batches.iter().map(|batch| batch.kind), !plan.layout.faces.is_empty());
+        // What is wrong with a displacement is reported when a tessellation is made.
+        let Ok(own) = self.for_plan(plan) else { return };
         for &kernel in Kernel::ALL {
             let is_for_faces =
                 has_faces && (kernel.is_for_diced_faces() || kernel == Kernel::Sheet);
-            for kind in
-                kernel.variants(kinds.clone()).into_iter().chain(is_for_faces.then_some(None))
+            for kind in kernel
+                .variants(kinds.clone(), !plan.tables.mitres.is_empty())
+                .into_iter()
+                .chain(is_for_faces.then_some(None))
             {
-                self.get(kernel, kind);
+                own.get(kernel, kind);
             }
         }
     }
@@ -89,6 +98,36 @@ impl Pipelines {
         world.plans.iter().for_each(|plan| instanced.prepare(plan));
     }
 
+    /// The same with a plan's displacement, whose WGSL is tried first.
+    pub(super) fn for_plan(&self, plan: &Plan) -> Result<Self, Error> {
+        let displacement = plan.layout.displacement.clone();
+        if displacement.as_ref().is_some_and(|own| own.closure.is_some()) {
+            return Err(Error::Argument(
+                "the GPU backend cannot run a closure; give it WGSL".into(),
+            ));
+        }
+        let own = Self { displacement, ..self.clone() };
+        if own.height(Kernel::DisplaceEdges).is_some() {
+            let (_, fault) =
+                validated(&self.device, || own.build(Kernel::DisplaceEdges, None, false));
+            if let Some(fault) = fault {
+                return Err(Error::Argument(format!(
+                    "the displacement's WGSL is not usable: {fault}"
+                )));
+            }
+        }
+        Ok(own)
+    }
+
+    /// The host's function, if the kernel calls one.
+    fn height(&self, kernel: Kernel) -> Option<Arc<str>> {
+        self.displacement
+            .as_ref()
+            .filter(|_| kernel.recipe().subject == Subject::Displaced)?
+            .wgsl
+            .clone()
+    }
+
     pub(super) fn layout(&self, kernel: Kernel) -> &wgpu::BindGroupLayout {
         &self.layouts[kernel as usize]
     }
@@ -97,14 +136,15 @@ impl Pipelines {
         let instanced =
             self.instanced && kernel.bindings().any(|(binding, _)| binding == Binding::Slots);
         let mut built = self.built.lock().unwrap_or_else(PoisonError::into_inner);
-        let cell = built.entry((kernel, kind, instanced)).or_default().clone();
+        let cell = built.entry((kernel, kind, instanced, self.height(kernel))).or_default().clone();
         drop(built);
         cell.get_or_init(|| self.build(kernel, kind, instanced)).clone()
     }
 
     fn build(&self, kernel: Kernel, kind: Option<Kind>, instanced: bool) -> wgpu::ComputePipeline {
         let label = Some(kernel.entry_point(kind));
-        let source = wgpu::ShaderSource::Wgsl(kernel.source(kind).into());
+        let source =
+            wgpu::ShaderSource::Wgsl(kernel.source(kind, self.height(kernel).as_deref()).into());
         let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label,
             bind_group_layouts: &[Some(self.layout(kernel))],
@@ -139,11 +179,19 @@ pub(crate) fn with_vertex_storage<T>(
     if allowed < count {
         return Err(Error::Device(format!("{needed}, and the device allows {allowed}")));
     }
+    match validated(device, make) {
+        (_, Some(_)) => Err(Error::Device(format!("{needed}, and the device has none"))),
+        (made, None) => Ok(made),
+    }
+}
+
+/// Makes something, and catches what validation finds. Native devices answer at once. A browser cannot
+/// be waited for, and shows the error in its console.
+fn validated<T>(device: &wgpu::Device, make: impl FnOnce() -> T) -> (T, Option<wgpu::Error>) {
     let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
     let made = make();
-    // Native devices answer at once. A browser cannot be waited for, and WebGPU's limits hold there.
     match std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())) {
-        Poll::Ready(Some(_)) => Err(Error::Device(format!("{needed}, and the device has none"))),
-        _ => Ok(made),
+        Poll::Ready(fault) => (made, fault),
+        Poll::Pending => (made, None),
     }
 }

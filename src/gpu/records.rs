@@ -33,6 +33,8 @@ pub(crate) fn dispatch_size(invocations: usize) -> [u32; 2] {
 pub(crate) struct Part {
     /// For each kind, the range of items that are its patches, then the range that are its edges.
     pub batches: [[u32; 4]; Kind::COUNT],
+    /// The quads, the pieces and the refined points of its cages, and a spare lane.
+    pub cages: [u32; 4],
     /// The range of patches to mesh, and the first and last row of their inner grids.
     pub window: [u32; 2],
     pub rows: [u32; 2],
@@ -94,6 +96,8 @@ pub(crate) struct Arguments {
     pub rings: [u32; 3],
     pub dice: [u32; 3],
     pub stitch: [u32; 3],
+    /// Of the shared positions, and of the vertices of surfaces.
+    pub displace: [[u32; 3]; 2],
     /// For each kind: edges, borders and interiors.
     pub jobs: [[[u32; 3]; 3]; Kind::COUNT],
 }

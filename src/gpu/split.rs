@@ -36,6 +36,7 @@ pub(super) fn split(
     device: &wgpu::Device,
 ) -> Result<Vec<(Part, Share)>, Error> {
     check_loops(&plan.tables)?;
+    super::cages::check(&plan.tables.cages, super::texels::capacity(device), MAX_ITERATIONS)?;
     let (limit, total) = (largest_capacity(device), plan.tables.patches.len());
     let mut parts: Vec<(Part, Share)> = Vec::new();
     let mut pending: Vec<Range<usize>> = std::iter::once(0..total).collect();

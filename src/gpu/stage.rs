@@ -8,14 +8,22 @@ use crate::tables::Kind;
 /// What a kernel works on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Subject {
-    /// The patches and curve spans of one kind, for which it is specialised.
+    /// The Bézier patches and curve spans of one kind, for which it is specialised.
     EachKind,
     /// The same without curves.
     EachSurfaceKind,
-    Surfaces,
+    /// Bézier patches of any kind, then curve spans, then both.
+    Nets,
     Curves,
-    /// Patches and curve spans.
+    NetsAndCurves,
+    Cages,
+    /// Bézier patches and those of cages, and then curve spans too.
+    Surfaces,
     Patches,
+    /// Surfaces, if the plan is displaced.
+    Displaced,
+    /// Surfaces, if the plan is displaced or once a longest edge is asked for.
+    Densified,
     DicedFaces,
     PatchesAndDicedFaces,
     /// Faces that were triangulated on the CPU.
@@ -71,7 +79,14 @@ macro_rules! kernels {
 kernels! {
     Extract, "extract", EachKind, "extract_patches", ["common/bezier", "extract"],
         [Request, Part, Points, Patches, Matrices] -> [Nets];
-    MeasurePatches, "rate", Surfaces, "measure_patches",
+    RefineCages, "extract", Cages, "refine_cages", ["common/jets", "common/exact", "cages/surface", "cages/extract"],
+        [Request, Part, Points, Cages] -> [Refined];
+    ExtractLeaves, "extract", Cages, "extract_leaves", ["common/jets", "common/exact", "cages/surface", "cages/extract"],
+        [Part, Cages, Refined] -> [LeafNets];
+    SurveyQuads, "rate", Cages, "survey_quads",
+        ["common/jets", "common/exact", "cages/surface", "cages/nodes", "cages/bending", "cages/survey"],
+        [Part, Cages, Refined, LeafNets] -> [QuadSurveys];
+    MeasurePatches, "rate", Nets, "measure_patches",
         ["common/profile", "rating/records", "rating/net", "rating/shape", "rating/bound"],
         [Part, Patches, Nets] -> [Bounds, Surveyed];
     MeasureCurves, "rate", Curves, "measure_curves",
@@ -80,18 +95,26 @@ kernels! {
     Turning, "rate", EachKind, "measure_turning",
         ["common/profile", "common/bezier", "rating/records", "rating/turning"],
         [Part, Patches, Nets] -> [Bounds];
-    Rate, "rate", Patches, "rate",
+    Rate, "rate", NetsAndCurves, "rate",
         ["common/profile", "common/slots", "rating/records", "rating/even", "rating/rate"],
         [Request, Part, Slots, Surveyed, Patches, Nets, Bounds] -> [Rates, Lists, Pending, State];
-    Survey, "rate", Surfaces, "survey",
+    Survey, "rate", Nets, "survey",
         ["common/profile", "common/jets", "rating/records", "rating/net", "rating/survey"],
         [Part, Lists, Patches, Nets, Bounds] -> [Surveys, Surveyed, State];
-    Sight, "rate", Patches, "sight",
-        ["common/profile", "common/slots", "common/jets", "rating/records", "rating/sight"],
+    Sight, "rate", NetsAndCurves, "sight",
+        ["common/profile", "common/slots", "common/jets", "common/hulls", "rating/records", "rating/sight"],
         [Request, Part, Slots, Lists, Patches, Nets, Bounds] -> [Surveys, State];
-    Refine, "rate", Patches, "refine",
+    Refine, "rate", NetsAndCurves, "refine",
         ["common/profile", "common/slots", "rating/records", "rating/even", "rating/refine"],
         [Request, Part, Slots, Lists, Patches, Bounds, Surveys] -> [Rates, State];
+    RateCages, "rate", Cages, "rate_cages",
+        ["common/profile", "common/slots", "common/jets", "common/exact", "rating/records", "cages/surface", "cages/nodes", "cages/rate"],
+        [Request, Part, Slots, Patches, Cages, QuadSurveys] -> [Rates];
+    Densify, "rate", Densified, "densify",
+        ["common/profile", "common/spacing", "common/slots", "common/jets", "common/exact", "common/hulls", "cages/surface",
+            "displace/surface", "displace/map", "displace/densify"],
+        [Request, Part, Slots, Patches, Nets, Rates, Cages, Refined, LeafNets, Heights] -> [Raised];
+    Adopt, "rate", Densified, "adopt", ["displace/adopt"], [Part, Raised] -> [Rates];
     RateFaces, "rate", DicedFaces, "rate_faces", ["common/slots", "faces/tables", "faces/rate"],
         [Request, Part, Slots, Items, Hulls] -> [Wanted];
     Demand, "budget", Patches, "demand",
@@ -124,11 +147,26 @@ kernels! {
     Edges, "edges", EachSurfaceKind, "evaluate_edges",
         ["common/profile", "common/spacing", "common/bezier", "edges"],
         [Request, Part, Patches, Borders, Edges, Nets, Rates, Patterns, Places] -> [Vertices];
-    Borders, "borders", EachSurfaceKind, "evaluate_borders", ["common/bezier", "borders"],
+    CageEdges, "edges", Cages, "cage_edges",
+        ["common/profile", "common/spacing", "common/vertices", "common/jets", "common/exact", "cages/surface", "cages/vertices"],
+        [Request, Part, Patches, Borders, Edges, Rates, Patterns, Places, Cages, Refined, LeafNets] -> [Vertices];
+    DisplaceEdges, "edges", Displaced, "displace_edges",
+        ["common/vertices", "common/jets", "common/exact", "cages/surface", "displace/surface", "displace/map", "displace/vertices"],
+        [Part, Patches, Edges, Nets, Patterns, Places, Cages, Refined, LeafNets, Mitres, Heights] -> [Vertices];
+    CageBorders, "borders", Cages, "cage_borders",
+        ["common/profile", "common/spacing", "common/vertices", "common/jets", "common/exact", "cages/surface", "cages/vertices"],
+        [Part, Runs, Patches, Borders, Patterns, Places, Cages, Refined, LeafNets] -> [Vertices];
+    Borders, "borders", EachSurfaceKind, "evaluate_borders", ["common/vertices", "common/bezier", "borders"],
         [Part, Runs, Patches, Borders, Nets, Patterns, Places] -> [Vertices];
     Evaluate, "evaluate", EachKind, "evaluate_patches",
-        ["common/profile", "common/spacing", "common/bezier", "evaluate"],
+        ["common/profile", "common/spacing", "common/vertices", "common/bezier", "evaluate"],
         [Request, Part, Patches, Nets, Rates, Patterns, Places] -> [Vertices];
+    EvaluateCages, "evaluate", Cages, "evaluate_cages",
+        ["common/profile", "common/spacing", "common/vertices", "common/jets", "common/exact", "cages/surface", "cages/vertices"],
+        [Request, Part, Patches, Rates, Patterns, Places, Cages, Refined, LeafNets] -> [Vertices];
+    DisplaceVertices, "evaluate", Displaced, "displace_vertices",
+        ["common/vertices", "common/jets", "common/exact", "cages/surface", "displace/surface", "displace/map", "displace/vertices"],
+        [Request, Part, Patches, Nets, Patterns, Places, Cages, Refined, LeafNets, Heights] -> [Vertices];
     Cells, "triangulate", Patches, "cells", ["common/profile", "common/spacing", "triangulate"],
         [Part, Patterns, Places] -> [Indices];
     Rings, "triangulate", Surfaces, "rings", ["common/profile", "common/spacing", "triangulate"],
@@ -147,16 +185,30 @@ const COMMON: &str =
 
 impl Kernel {
     /// The kinds for which a kernel runs on patches of these kinds. It has `None` if it is not specialised.
-    pub fn variants(self, kinds: impl Iterator<Item = Kind> + Clone) -> Vec<Option<Kind>> {
+    pub fn variants(
+        self,
+        kinds: impl Iterator<Item = Kind> + Clone,
+        is_displaced: bool,
+    ) -> Vec<Option<Kind>> {
         let once_if = |is_due: bool| Vec::from_iter(is_due.then_some(None));
+        let (mut kinds, mut nets) = (kinds.clone(), kinds.filter(|&kind| kind != Kind::CAGE));
         match self.recipe().subject {
-            Subject::EachKind => kinds.map(Some).collect(),
-            Subject::EachSurfaceKind => kinds.filter(|kind| !kind.curve).map(Some).collect(),
-            Subject::Surfaces => once_if(kinds.clone().any(|kind| !kind.curve)),
-            Subject::Curves => once_if(kinds.clone().any(|kind| kind.curve)),
+            Subject::EachKind => nets.map(Some).collect(),
+            Subject::EachSurfaceKind => nets.filter(|kind| !kind.curve).map(Some).collect(),
+            Subject::Nets => once_if(nets.any(|kind| !kind.curve)),
+            Subject::Curves => once_if(nets.any(|kind| kind.curve)),
+            Subject::NetsAndCurves => once_if(nets.count() > 0),
+            Subject::Cages => once_if(kinds.any(|kind| kind == Kind::CAGE)),
+            Subject::Surfaces => once_if(kinds.any(|kind| !kind.curve)),
+            Subject::Displaced | Subject::Densified => once_if(is_displaced),
             Subject::Patches | Subject::PatchesAndDicedFaces => once_if(kinds.count() > 0),
             Subject::DicedFaces | Subject::Sheets => Vec::new(),
         }
+    }
+
+    /// Whether it makes vertices from control points, whatever the detail.
+    pub fn follows_points(self) -> bool {
+        matches!(self.recipe().stage, "extract" | "edges" | "borders" | "evaluate")
     }
 
     /// Whether it has any work for a request.
@@ -165,6 +217,7 @@ impl Kernel {
             Self::Turning => request.angle > 0.0,
             Self::Sight => request.has_view(),
             Self::Survey | Self::Refine => request.segments == 0.0,
+            Self::Densify | Self::Adopt => request.densifies(),
             _ => true,
         }
     }
@@ -182,12 +235,17 @@ impl Kernel {
         }
     }
 
-    pub fn source(self, kind: Option<Kind>) -> String {
+    /// `height` is a host's function for displacement.
+    pub fn source(self, kind: Option<Kind>, height: Option<&str>) -> String {
         let recipe = self.recipe();
         let own = recipe.source;
         let whole = match kind {
             Some(kind) => {
                 [&specialise::constants(kind), COMMON, &specialise::unroll(own, kind)].concat()
+            }
+            // A host's source comes first, so that errors give its own lines.
+            None if recipe.subject == Subject::Displaced => {
+                [height.unwrap_or(shaders!("displace/none")), "\n", COMMON, own].concat()
             }
             None => [COMMON, own].concat(),
         };

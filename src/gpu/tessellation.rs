@@ -19,7 +19,7 @@ use crate::{Budget, Detail, Error, Plan, Status, Triangulation};
 ///
 /// It records into the host's encoder, and never submits or waits for the device. Once it is made, a
 /// frame creates no buffer or pipeline, unless [trimmed faces or fills](Self::set_triangulation) are
-/// asked for a new tolerance.
+/// asked for a new tolerance, or it is the first with [`Detail::Edges`] of a plan that is not displaced.
 ///
 /// ```no_run
 /// # use isoparm::{Budget, Detail, Plan, gpu, wgpu};
@@ -63,9 +63,6 @@ impl std::fmt::Debug for Tessellation {
     }
 }
 
-/// The kernels that depend on the control points but not on the detail.
-const MOVING: [Kernel; 4] = [Kernel::Extract, Kernel::Edges, Kernel::Borders, Kernel::Evaluate];
-
 impl Tessellation {
     /// The stages that [`Self::set_timestamps`] times, in order. Later versions keep this list.
     pub const STAGES: &[&str] = &[
@@ -88,7 +85,8 @@ impl Tessellation {
     ///
     /// # Errors
     /// [`Error::Limit`] if the plan or the budget is too large for the device, and
-    /// [`Error::Argument`] if a number of segments is out of range.
+    /// [`Error::Argument`] if a number of segments is out of range, or a displacement is a closure or has
+    /// a mistake in its WGSL.
     pub fn new(pipelines: &Pipelines, plan: &Plan, budget: Budget) -> Result<Self, Error> {
         let slots = new_buffer(&pipelines.device, "isoparm slots", 0, wgpu::BufferUsages::empty());
         Self::with_slots(pipelines, plan, budget, &slots, true)
@@ -101,6 +99,7 @@ impl Tessellation {
         slots: &wgpu::Buffer,
         may_dice: bool,
     ) -> Result<Self, Error> {
+        let pipelines = &pipelines.for_plan(plan)?;
         let (device, faces) = (&pipelines.device, &plan.layout.faces);
         let bases = (may_dice && !faces.is_empty()).then(|| faces.bases()).flatten();
         let diced = bases.as_ref().and_then(|bases| super::faces::split(plan, bases, device));
@@ -315,7 +314,7 @@ impl Tessellation {
     /// Records only the vertices, for control points that have moved. The segments and indices
     /// stay as the last [`Self::record`] left them, so a tolerance is no longer assured.
     pub fn record_vertices(&self, encoder: &mut wgpu::CommandEncoder) {
-        self.record_kernels(encoder, |kernel| MOVING.contains(&kernel), true);
+        self.record_kernels(encoder, Kernel::follows_points, true);
     }
 
     /// Has later recordings write timestamps before and after stage `i` of [`Self::STAGES`], to queries
@@ -376,7 +375,10 @@ impl Tessellation {
         encoder: &mut wgpu::CommandEncoder,
         detail: &Detail,
     ) -> Result<Request, Error> {
-        let request = Request::new(detail, self.layout.frame)?;
+        let request = self.layout.request(detail)?;
+        if request.longest > 0.0 {
+            self.chunks.iter_mut().for_each(|chunk| chunk.allow_densifying(&self.pipelines));
+        }
         queue.write_buffer(&self.request, 0, bytemuck::bytes_of(&request));
         if std::mem::take(&mut self.stale) {
             let budgeted = self.chunks[..self.budgeted()].iter().chain(&self.idle);

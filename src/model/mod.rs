@@ -1,8 +1,10 @@
 //! Named shapes: what a file holds and what gets tessellated.
 
+mod cage;
 mod face;
 mod triangles;
 
+pub use cage::{Boundary, Cage};
 pub use face::{Face, Fill, FillRule, Part, Trim};
 pub use triangles::Triangles;
 
@@ -26,14 +28,17 @@ pub enum Shape {
     Fill(Fill),
     /// A polygon mesh, which stays as it is.
     Triangles(Box<Triangles>),
+    /// A Catmull-Clark surface. It is joined to no other shape.
+    Cage(Box<Cage>),
 }
 
 impl Shape {
-    /// The control points that can move after planning: those of a curve or an untrimmed surface.
+    /// The control points that can move after planning: those of a curve, an untrimmed surface or a cage.
     pub fn points(&self) -> &[[f64; 3]] {
         match self {
             Self::Curve(curve) => curve.points(),
             Self::Surface(surface) => surface.points(),
+            Self::Cage(cage) => cage.points(),
             _ => &[],
         }
     }
@@ -50,7 +55,9 @@ impl Shape {
     /// A box that holds the control points, and so the shape.
     pub fn bounds(&self) -> Bounds {
         match self {
-            Self::Curve(_) | Self::Surface(_) => Bounds::around(self.points().iter().copied()),
+            Self::Curve(_) | Self::Surface(_) | Self::Cage(_) => {
+                Bounds::around(self.points().iter().copied())
+            }
             Self::Face(face) => face.surface.bounds(),
             Self::Part(part) => part.placed(0),
             Self::Triangles(triangles) => triangles.own_bounds().placed(triangles.placement),
@@ -72,6 +79,7 @@ impl Shape {
                 face::transform_faces(std::slice::from_ref(face), matrix)?.remove(0).into()
             }
             Self::Part(part) => part.transformed(matrix)?.into(),
+            Self::Cage(cage) => cage.transformed(matrix)?.into(),
             Self::Triangles(triangles) => triangles.transformed(matrix)?.into(),
             Self::Fill(fill) => {
                 let contours = fill.contours.iter().map(|contour| contour.transformed(matrix));
@@ -87,6 +95,9 @@ impl Shape {
             Self::Curve(curve) => Bounds::around(curve.samples()),
             Self::Surface(surface) => surface.extent(),
             Self::Face(face) => face.extent(),
+            Self::Cage(cage) => {
+                Bounds::around(cage.indices.iter().map(|&k| cage.points()[k as usize]))
+            }
             Self::Part(part) => part.placed(1),
             Self::Triangles(_) => self.bounds(),
             Self::Fill(fill) => Bounds::around(fill.contours.iter().flat_map(Curve::samples)),
@@ -109,6 +120,12 @@ impl From<Part> for Shape {
 impl From<Triangles> for Shape {
     fn from(triangles: Triangles) -> Self {
         Self::Triangles(triangles.into())
+    }
+}
+
+impl From<Cage> for Shape {
+    fn from(cage: Cage) -> Self {
+        Self::Cage(cage.into())
     }
 }
 
@@ -208,7 +225,7 @@ impl Model {
 
     /// The box of points sampled on every span, and on the loops of trimmed faces: nearly the
     /// model's own box, where [`Self::bounds`] may be far larger. A surface that would take seconds
-    /// to sample counts with the box of its control points.
+    /// to sample counts with the box of its control points, and so does a cage.
     pub fn extent(&self) -> Bounds {
         let shapes = self.objects.par_iter().flat_map(|object| &object.shapes);
         shapes.map(Shape::extent).reduce(|| Bounds::EMPTY, Bounds::union)
@@ -236,6 +253,12 @@ impl From<Face> for Model {
 impl From<Part> for Model {
     fn from(part: Part) -> Self {
         Object::new("part", [part]).into()
+    }
+}
+
+impl From<Cage> for Model {
+    fn from(cage: Cage) -> Self {
+        Object::new("cage", [cage]).into()
     }
 }
 

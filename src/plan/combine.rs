@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{CUBIC_IDENTITY, Layout, MAX_NET_POINTS, Plan};
+use crate::cages::CageTables;
 use crate::faces::{Faces, Selection};
 use crate::frame::Frame;
 use crate::tables::{Batch, Border, Edge, NONE, Patch, Tables};
@@ -28,6 +29,7 @@ pub(crate) struct Starts {
     pub shape: usize,
     pub point: usize,
     matrix: usize,
+    quad: usize,
 }
 
 impl Starts {
@@ -38,6 +40,7 @@ impl Starts {
             next.shape += plan.layout.rational.len();
             next.point += plan.points.len();
             next.matrix += plan.tables.matrices.len();
+            next.quad += plan.tables.cages.quads.len();
             Some(own)
         };
         plans.iter().scan(Self::default(), step).collect()
@@ -94,7 +97,15 @@ impl Plan {
         }
         faces.put_fills_last();
         faces.is_labelled = layouts().any(|layout| layout.is_labelled);
+        let mut displacements = layouts().filter_map(|layout| layout.displacement.as_ref());
+        let displacement = displacements.next().cloned();
+        if displacements.any(|other| displacement.as_ref().is_some_and(|own| !own.is(other))) {
+            return Err(Error::Limit(
+                "the plans of one world can have only one displacement".into(),
+            ));
+        }
         let layout = Layout {
+            displacement,
             frame,
             bounds,
             first_points: first_points.chain([points.len() as u32]).collect(),
@@ -130,7 +141,7 @@ fn combine_tables(
     }
     order.sort_by_key(|(_, batch)| batch.kind);
     let needed: usize =
-        order.iter().map(|(_, batch)| batch.patches.len() * batch.kind.net_len()).sum();
+        order.iter().map(|(_, batch)| batch.patches.len() * batch.kind.net_len().max(4)).sum();
     if needed as u64 > MAX_NET_POINTS {
         return Err(Error::Limit(format!(
             "the levels of the world's models have {needed} Bézier points; the limit is {MAX_NET_POINTS}"
@@ -144,7 +155,10 @@ fn combine_tables(
     }
 
     let matrices = plans.iter().flat_map(|plan| &plan.tables.matrices).copied().collect();
-    let (mut all, mut net) = (Tables { matrices, ..Tables::default() }, 0);
+    let mut cages = CageTables::default();
+    plans.iter().zip(starts).for_each(|(plan, own)| cages.append(&plan.tables.cages, own.point));
+    let (mut all, mut net) = (Tables { matrices, cages: cages.into(), ..Tables::default() }, 0);
+    let has_mitres = plans.iter().any(|plan| !plan.tables.mitres.is_empty());
     for &(index, batch) in &order {
         let (replica, kind) = (&replicas[index], batch.kind);
         let (plan, start) = (&plans[replica.plan], starts[replica.plan]);
@@ -156,6 +170,10 @@ fn combine_tables(
                 matrix: patch
                     .matrix
                     .map(|old| if old == CUBIC_IDENTITY { old } else { old + start.matrix as u32 }),
+                first: [
+                    patch.first[0] + if patch.is_cage() { start.quad as u32 } else { 0 },
+                    patch.first[1],
+                ],
                 base: patch.base + start.point as u32,
                 net,
                 first_border: if kind.curve { 0 } else { new(BORDERS, patch.first_border) },
@@ -173,6 +191,10 @@ fn combine_tables(
             next: new(BORDERS, border.next),
             ..*border
         }));
+        if has_mitres {
+            all.mitres
+                .extend(edges.clone().map(|k| own.mitres.get(k).copied().unwrap_or_default()));
+        }
         all.edges.extend(own.edges[edges].iter().map(|edge| Edge {
             side: 4 * new(PATCHES, edge.side / 4) + edge.side % 4,
             border: new(BORDERS, edge.border),

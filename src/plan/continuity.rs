@@ -29,7 +29,7 @@ pub struct Seam {
 }
 
 impl Plan {
-    /// Every seam and open border between untrimmed patches, once each.
+    /// Every seam and open border between untrimmed patches, once each. Cages have none.
     ///
     /// `model` must have the degrees and knots that were planned; its points may have moved.
     ///
@@ -38,7 +38,8 @@ impl Plan {
     pub fn seams(&self, model: &Model) -> Result<Vec<Seam>, Error> {
         let (tables, layout) = (&self.tables, &self.layout);
         let cells = Patches::new(model, layout.frame, None, layout.surfaces_are_faces).cells;
-        if cells.len() != tables.surface_patches() {
+        let surfaces = &tables.patches[..tables.surface_patches()];
+        if cells.len() != surfaces.partition_point(|patch| !patch.is_cage()) {
             return Err(Error::Argument("the model is not the one that was planned".into()));
         }
         // The parameters of a border at a fraction of its edge.
@@ -82,8 +83,8 @@ impl Plan {
             PROBES.into_iter().filter_map(at).min().unwrap_or(0)
         };
         let edges = tables.edges.par_iter().filter(|edge| {
-            edge.border != NONE
-                && tables.borders[edge.border as usize].bits & Border::COLLAPSED == 0
+            let border = (edge.border != NONE).then(|| &tables.borders[edge.border as usize]);
+            border.is_some_and(|own| own.bits & Border::COLLAPSED == 0 && own.patch() < cells.len())
         });
         let seam = |edge: &crate::tables::Edge| {
             let own = &tables.borders[edge.border as usize];

@@ -28,11 +28,9 @@ impl Plan {
             // Shapes without control points start where the next one does.
             let shape = shapes.partition_point(|&first| first <= run[0].base) as u32 - 1;
             let (first, object) = (labels.len() as u32, run[0].object);
-            labels.extend((0..run.len() as u32).map(|face| Label {
-                item: first + face,
-                object,
-                shape,
-                face,
+            labels.extend(run.iter().zip(0..).map(|(patch, place)| {
+                let face = if patch.is_cage() { patch.count[0] } else { place };
+                Label { item: first + place, object, shape, face }
             }));
         }
         labels

@@ -23,11 +23,14 @@ use std::sync::Arc;
 pub use continuity::Seam;
 pub(crate) use matrices::CUBIC_IDENTITY;
 
+use crate::cages::Cages;
+use crate::detail::Request;
+use crate::displacement::LONGEST_MITRE;
 use crate::faces::{Faces, Gaps, surfaces_are_faces};
 use crate::frame::Frame;
 use crate::model::{Model, Object, Shape};
 use crate::tables::Tables;
-use crate::{Bounds, Detail, Error, Topology, Triangulation};
+use crate::{Bounds, Detail, Displacement, Error, Topology, Triangulation};
 use borders::Borders;
 use patches::Patches;
 use seams::{Fit, Seams};
@@ -98,6 +101,8 @@ pub(crate) struct Layout {
     pub is_labelled: bool,
     /// Whether faces and fills are diced at every detail, and not only for a camera.
     pub is_realtime: bool,
+    /// What moves the patches that are displaced.
+    pub displacement: Option<Displacement>,
     /// For a world, the layouts of its plans, which each have an origin of their own.
     members: Vec<Arc<Layout>>,
 }
@@ -152,8 +157,12 @@ impl Plan {
         topology.largest_gap = f64::from(largest_gap) / frame.scale;
         topology.curve_spans = tables.patches.len() - cells.len();
         drop(cells);
+        let cages = Cages::new(model, &layout, &mut topology)?;
         let of_patches = topology.clone();
-        if model.shapes().any(|shape| !matches!(shape, Shape::Curve(_) | Shape::Surface(_))) {
+        if model
+            .shapes()
+            .any(|shape| !matches!(shape, Shape::Curve(_) | Shape::Surface(_) | Shape::Cage(_)))
+        {
             let (distance, share) = match weld {
                 Weld::Within(distance) => (distance, 1.0),
                 _ => (SEWING * model.extent().diagonal(), 4.0 * SEWING),
@@ -168,6 +177,7 @@ impl Plan {
         }
         let points = points::stored(source, &layout);
         borders.write(&mut tables);
+        cages.join(&mut tables);
         Ok(Self {
             tables: tables.into(),
             points: points.into(),
@@ -201,6 +211,12 @@ impl Plan {
     /// The same with other tables, which read this plan's control points.
     pub(crate) fn with_tables(&self, tables: Tables) -> Self {
         Self { tables: tables.into(), ..self.clone() }
+    }
+
+    /// The same with what moves the patches that are marked as displaced.
+    pub(crate) fn with_displacement(self, displacement: &Displacement) -> Self {
+        let displacement = Some(displacement.clone());
+        Self { layout: Layout { displacement, ..Layout::clone(&self.layout) }.into(), ..self }
     }
 
     /// The counts, open borders and shells.
@@ -257,7 +273,7 @@ impl Layout {
             needed += patches::net_len(shape).max(shape.points().len() as u64);
             rational.push(shape.weights().is_some());
             movable.push(
-                matches!(shape, Shape::Curve(_))
+                matches!(shape, Shape::Curve(_) | Shape::Cage(_))
                     || matches!(shape, Shape::Surface(_)) && !surfaces_are_faces,
             );
         }
@@ -283,6 +299,7 @@ impl Layout {
             faces: Arc::default(),
             is_labelled: false,
             is_realtime: false,
+            displacement: None,
             members: Vec::new(),
             surfaces_are_faces,
             movable,
@@ -291,7 +308,15 @@ impl Layout {
 
     /// Whether a detail is met by dicing the faces' bases.
     pub fn dices(&self, detail: &Detail) -> bool {
-        !self.faces.is_empty() && (self.is_realtime || matches!(detail, Detail::Pixels { .. }))
+        !self.faces.is_empty()
+            && (self.is_realtime || matches!(detail.by_error(), Detail::Pixels { .. }))
+    }
+
+    /// A detail as the kernels take it.
+    pub fn request(&self, detail: &Detail) -> Result<Request, Error> {
+        let request = Request::new(detail, self.frame)?;
+        let amplitude = self.displacement.as_ref().map_or(0.0, |own| own.amplitude);
+        Ok(Request { reach: LONGEST_MITRE * amplitude * request.scale, ..request })
     }
 
     pub fn point_count(&self) -> usize {

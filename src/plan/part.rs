@@ -84,7 +84,8 @@ impl Plan {
         let Excerpt { mut tables, first, .. } = self.tables.excerpt(own.clone());
         let surfaces = tables.surface_patches();
         let used = |(index, patch)| points_used(patch, index >= surfaces);
-        let ranges: Vec<Range<usize>> = tables.patches.iter().enumerate().map(used).collect();
+        let of_patches = tables.patches.iter().enumerate().map(used);
+        let ranges: Vec<Range<usize>> = of_patches.chain(tables.cages.points.clone()).collect();
         let points = gather_points(&mut tables.patches, &ranges);
         Part { tables: tables.into(), points, first, patches: own }
     }
@@ -142,6 +143,11 @@ impl Tables {
         );
         (tables.edges, tables.borders) = records;
         tables.assign_edges();
+        let mitre = |&edge: &u32| self.mitres.get(edge as usize).copied();
+        tables.mitres = edges.members.iter().map_while(mitre).collect();
+        if tables.patches.iter().any(Patch::is_cage) {
+            tables.cages = self.cages.clone();
+        }
         Excerpt { tables, first: patches.rank(own.start as u32) as usize, sources: patches.members }
     }
 
@@ -187,8 +193,11 @@ impl Tables {
     }
 }
 
-/// The whole rows of its shape's net that a patch reads.
+/// The whole rows of its shape's net that a patch reads. Cages are listed apart.
 fn points_used(patch: &Patch, curve: bool) -> Range<usize> {
+    if patch.is_cage() {
+        return patch.base as usize..patch.base as usize;
+    }
     let [columns, rows] = patch.count.map(|count| count as usize);
     let (first, base) = (patch.first[1] as usize, patch.base as usize);
     let end = first + patch.degrees()[1] + 1;
@@ -199,7 +208,8 @@ fn points_used(patch: &Patch, curve: bool) -> Range<usize> {
     }
 }
 
-/// Merges the range of points of each patch into few, and points the patches at their copies.
+/// Merges the range of points of each patch and any further ranges into few, and points the patches at
+/// their copies.
 fn gather_points(patches: &mut [Patch], used: &[Range<usize>]) -> Vec<Range<usize>> {
     let mut order: Vec<usize> = (0..used.len()).collect();
     order.sort_by_key(|&index| used[index].start);
@@ -213,7 +223,9 @@ fn gather_points(patches: &mut [Patch], used: &[Range<usize>]) -> Vec<Range<usiz
             }
         }
         // The start of the net may be among the skipped points; adding a row wraps back.
-        patches[index].base = patches[index].base.wrapping_sub(skipped as u32);
+        if let Some(patch) = patches.get_mut(index) {
+            patch.base = patch.base.wrapping_sub(skipped as u32);
+        }
     }
     merged
 }

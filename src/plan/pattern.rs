@@ -13,7 +13,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::profile::Profile;
 use super::spacing::Densities;
-use crate::tables::{Border, Edge, NONE, Tables};
+use crate::tables::{Border, Edge, NONE, Patch, Tables};
 
 /// The most segments along one span. It keeps the indices of one patch within a `u32`.
 pub const MAX_SEGMENTS: u32 = 16_384;
@@ -184,15 +184,21 @@ impl<'a> Counter<'a> {
 
     /// In the edge's own direction. It is everywhere as fine as the finest patch on it.
     pub fn edge_densities(&self, border: u32) -> Densities {
+        let mut is_halved = false;
         let wanted = self.tables.sharers(border).map(|border| {
             let own = Densities::new(self.wanted(border), self.scale);
+            if border.is_half() && self.wanted(border).peak > 0.0 {
+                is_halved = true;
+                return own.stretched(2.0);
+            }
             // The windows of a part of a side are not the edge's. Sides 2 and 3 run against their axes.
             match border.stretch {
                 1.0 => own.reversed_if((border.side() >= 2) != border.is_reversed()),
                 stretch => own.stretched(stretch),
             }
         });
-        wanted.fold(Densities::default(), Densities::max)
+        let most = wanted.fold(Densities::default(), Densities::max);
+        if is_halved { most.halved() } else { most }
     }
 
     #[inline(always)]
@@ -206,7 +212,8 @@ impl<'a> Counter<'a> {
         let mut finest = Profile::even(0.0);
         for sharer in self.tables.sharers(border) {
             let wanted = self.wanted(sharer);
-            if sharer.stretch != 1.0 || !wanted.is_even() && wanted.peak > 0.0 {
+            if sharer.stretch != 1.0 || (sharer.is_half() || !wanted.is_even()) && wanted.peak > 0.0
+            {
                 return Cut { segments: self.edge_densities(border).segments(), is_plain: false };
             }
             finest.peak = if wanted.peak > finest.peak { wanted.peak } else { finest.peak };
@@ -250,7 +257,8 @@ impl<'a> Counter<'a> {
         let borders = self.tables.patches[index].borders();
         let (mut perimeter, mut sides, mut plain) = (0, [0; 4], borders.len() == 4);
         for place in borders {
-            let (border, segments) = (&self.tables.borders[place], segments_of(place));
+            let border = &self.tables.borders[place];
+            let segments = segments_of(place) >> u32::from(border.is_half());
             keep(place, Run { segments, first: perimeter });
             perimeter += segments;
             sides[border.side()] = segments;
@@ -277,8 +285,11 @@ impl<'a> Counter<'a> {
     }
 }
 
-/// The vertices and indices that the same number of segments on every span needs.
+/// The vertices and indices that the same number of segments on every span needs. A polygon has room
+/// both whole and in corners.
 pub(crate) fn uniform_size(tables: &Tables, segments: u32) -> [u64; 2] {
-    let rates = vec![Rate::uniform(segments); tables.patches.len()];
+    let own =
+        |patch: &Patch| if patch.is_cage() { patch.role().segments(segments) } else { segments };
+    let rates: Vec<Rate> = tables.patches.iter().map(|patch| Rate::uniform(own(patch))).collect();
     Counter::new(tables, &rates, 1.0, &Window::ALL).total()
 }

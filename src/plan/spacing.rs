@@ -50,6 +50,12 @@ impl Densities {
         Self([UNIT * whole_segments(densest as f32 * stretch); WINDOWS])
     }
 
+    /// Even densities with a point in the middle, and no coarser than these.
+    pub fn halved(self) -> Self {
+        let densest = self.0.into_iter().max().unwrap_or(0);
+        Self([densest.next_multiple_of(2 * UNIT); WINDOWS])
+    }
+
     #[inline]
     pub fn max(self, other: Self) -> Self {
         Self(std::array::from_fn(|window| self.0[window].max(other.0[window])))

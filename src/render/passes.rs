@@ -17,12 +17,24 @@ pub(crate) const SOURCE: &str = shaders!(
     "common/exact",
     "faces/spans",
     "common/faces",
+    "cages/surface",
     "draw/surface",
     "draw/stroke"
 );
 
 /// The storage buffers that the vertex stage binds.
 pub(super) const STORAGE_BUFFERS: u32 = 7;
+
+/// The tables of cages, each with its number among a chunk's bindings.
+pub(super) const OF_CAGES: [(Binding, u32); 3] =
+    [(Binding::Cages, 11), (Binding::Refined, 12), (Binding::LeafNets, 13)];
+
+/// What a pipeline is specialised for, besides its pass.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Variant {
+    pub is_instanced: bool,
+    pub has_cages: bool,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pass {
@@ -95,8 +107,8 @@ pub(super) struct Passes {
     pub groups: [wgpu::BindGroupLayout; 2],
     layout: wgpu::PipelineLayout,
     module: wgpu::ShaderModule,
-    /// For plans, and for worlds.
-    built: [[OnceLock<wgpu::RenderPipeline>; Pass::ALL.len()]; 2],
+    /// For each variant.
+    built: [[OnceLock<wgpu::RenderPipeline>; Pass::ALL.len()]; 4],
 }
 
 impl Passes {
@@ -122,6 +134,9 @@ impl Passes {
         for (number, table) in [(1, Binding::DrawnPatches), (3, Binding::DrawnNets)] {
             of_chunk[number].ty = table.layout_entry(false).ty;
         }
+        let ty = Binding::Cages.layout_entry(false).ty;
+        of_chunk
+            .extend(OF_CAGES.map(|(_, number)| wgpu::BindGroupLayoutEntry { ty, ..entry(number) }));
         let groups = [of_scene, of_chunk].map(|entries| {
             device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
                 label,
@@ -141,15 +156,21 @@ impl Passes {
         Self { device: device.clone(), target, groups, layout, module, built: Default::default() }
     }
 
-    pub fn get(&self, pass: Pass, instanced: bool) -> &wgpu::RenderPipeline {
-        self.built[usize::from(instanced)][pass as usize]
-            .get_or_init(|| self.build(pass, instanced))
+    pub fn get(&self, pass: Pass, variant: Variant) -> &wgpu::RenderPipeline {
+        let variant = Variant { has_cages: variant.has_cages && pass.is_surface(), ..variant };
+        let place = usize::from(variant.is_instanced) + 2 * usize::from(variant.has_cages);
+        self.built[place][pass as usize].get_or_init(|| self.build(pass, variant))
     }
 
-    fn build(&self, pass: Pass, instanced: bool) -> wgpu::RenderPipeline {
+    fn build(&self, pass: Pass, variant: Variant) -> wgpu::RenderPipeline {
         use wgpu::CompareFunction::{Greater, GreaterEqual, Less, LessEqual};
         let inspect = matches!(pass, Pass::InspectedSurface | Pass::InspectedWireframe);
-        let constants = [("INSPECT", f64::from(inspect)), ("INSTANCED", f64::from(instanced))];
+        let constants = [
+            ("INSPECT", inspect),
+            ("INSTANCED", variant.is_instanced),
+            ("HAS_CAGES", variant.has_cages),
+        ]
+        .map(|(name, is_set)| (name, f64::from(is_set)));
         let compilation_options =
             wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
         let [shown, hidden] =

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use wgpu::BufferUsages as Usage;
 
-use super::passes::{Pass, Passes, STORAGE_BUFFERS};
+use super::passes::{OF_CAGES, Pass, Passes, STORAGE_BUFFERS, Variant};
 use super::scene::{Scene, StoredMark};
 use super::{Mark, Shading, Style};
 use crate::color::linear;
@@ -64,7 +64,7 @@ pub struct Renderer {
     buffers: [wgpu::Buffer; 3],
     /// Zeros, which are bound in place of a draw and its instances where there is no world.
     unplaced: [wgpu::Buffer; 3],
-    is_instanced: bool,
+    variant: Variant,
     group: Option<wgpu::BindGroup>,
     layout: Option<Arc<Layout>>,
     colored: bool,
@@ -114,7 +114,9 @@ impl Renderer {
     /// first drawn with. It blocks; a [sibling](Self::sibling) can do it on another thread.
     pub fn build_pipelines(&self, instanced: bool) {
         for pass in Pass::ALL {
-            self.passes.get(pass, instanced);
+            for has_cages in [false, true] {
+                self.passes.get(pass, Variant { is_instanced: instanced, has_cages });
+            }
         }
     }
 
@@ -129,7 +131,7 @@ impl Renderer {
             new_buffer(&passes.device, "isoparm draw", size_of::<Draw>() as u64, Usage::UNIFORM);
         Self {
             unplaced: [draw, empty(), empty()],
-            is_instanced: false,
+            variant: Variant::default(),
             passes,
             buffers,
             group: None,
@@ -207,7 +209,9 @@ impl Renderer {
             let drawn =
                 |(index, chunk)| self.drawn(chunk, instances.and_then(|all| all.draws(index)));
             self.chunks = tessellation.chunks().iter().enumerate().map(drawn).collect();
-            self.is_instanced = instances.is_some();
+            let has_cages = |chunk: &Chunk| !chunk.part.tables.cages.quads.is_empty();
+            let has_cages = tessellation.chunks().iter().any(has_cages);
+            self.variant = Variant { is_instanced: instances.is_some(), has_cages };
         }
         let scene = Scene::new(
             view,
@@ -257,9 +261,8 @@ impl Renderer {
             |curve: bool| chunk.part.tables.batches.iter().any(|batch| batch.kind.curve == curve);
         let is_fills = chunk.faces.as_ref().map(|faces| faces.is_fills);
         let placing = draws.map_or(&self.unplaced, |draws| &draws.buffers);
-        let own = bindings.into_iter().zip(0..).map(|(which, binding)| wgpu::BindGroupEntry {
-            binding,
-            resource: chunk.resource(which).as_binding(),
+        let own = bindings.into_iter().zip(0..).chain(OF_CAGES).map(|(which, binding)| {
+            wgpu::BindGroupEntry { binding, resource: chunk.resource(which).as_binding() }
         });
         let entries = own.chain(placing.iter().zip(bindings.len() as u32..).map(entry));
         Drawn {
@@ -279,7 +282,7 @@ impl Renderer {
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
         pass.set_bind_group(0, self.group.as_ref(), &[]);
         for &selected in self.selected.iter().filter(|_| self.group.is_some()) {
-            pass.set_pipeline(self.passes.get(selected, self.is_instanced));
+            pass.set_pipeline(self.passes.get(selected, self.variant));
             let is_drawn = |chunk: &&Drawn| match selected {
                 Pass::Fills | Pass::WireframeFills => chunk.has_fills,
                 Pass::Curves => chunk.has_curves,

@@ -54,6 +54,9 @@ pub enum SplineError {
     /// An argument of a family or an operation is out of its range.
     #[error("{0}")]
     Invalid(&'static str),
+    /// The faces or the tags of a cage do not fit its points.
+    #[error("{0}")]
+    Cage(String),
     /// A weight is zero, negative, or too far from the others for single precision.
     #[error(
         "a weight of {value} is not usable: weights must be positive, between 1e-12 and 1e12, \

@@ -25,7 +25,7 @@ pub use refine::Direction;
 pub use surface::Surface;
 
 pub(crate) use analysis::bounded_step;
-pub(crate) use error::{expect_count, expect_finite};
+pub(crate) use error::{expect_count, expect_finite, expect_least};
 #[cfg(feature = "formats")]
 pub(crate) use families::counting;
 pub(crate) use knots::Span;

@@ -34,9 +34,12 @@ pub(super) struct Excerpts {
 }
 
 impl Excerpts {
-    /// Labels count the patches of a shape from its first, which an excerpt may not have.
+    /// Labels count the patches of a shape from its first, which an excerpt may not have. Cages are
+    /// extracted whole.
     pub fn suit(plan: &Plan) -> bool {
-        plan.tables.net_len() > LARGE && !plan.layout.is_labelled
+        plan.tables.net_len() > LARGE
+            && !plan.layout.is_labelled
+            && plan.tables.cages.quads.is_empty()
     }
 
     pub fn new(plan: &Plan, detail: &Detail) -> Result<Self, Error> {

@@ -162,8 +162,11 @@ impl Stream {
             .map(|sheet| (sheet, None))
             .collect();
         let last_neighbours = windows::last_neighbours(&plan.tables);
-        let warnings =
-            triangulation.warnings().iter().cloned().chain(shortfall(detail, size)).collect();
+        let undisplaced = (plan.layout.displacement.is_some() && !faces.is_empty()).then(|| {
+            "trimmed faces, the surfaces that are sewn to them, fills and plain triangles are not displaced".into()
+        });
+        let own = undisplaced.into_iter().chain(shortfall(detail, size));
+        let warnings = triangulation.warnings().iter().cloned().chain(own).collect();
         Ok(Self {
             source,
             steps: steps.into(),
@@ -291,7 +294,7 @@ fn diced(plan: &Plan, detail: &Detail, backend: Backend<'_>) -> Result<Mesh, Err
 }
 
 fn shortfall(detail: &Detail, size: Size) -> Option<String> {
-    let Detail::Tolerance { distance, .. } = *detail else { return None };
+    let Detail::Tolerance { distance, .. } = detail.by_error() else { return None };
     // The bound is worked out in single precision.
     (size.error > distance * (1.0 + 1e-5)).then(|| format!(
         "the tolerance {distance:.2e} is not assured, because of gaps in the model, single precision or the limit of \

@@ -37,6 +37,7 @@ impl Sight {
         let (stretch, shift) = (squared.sqrt(), stored.w_axis.truncate() * request.scale);
         let transform = Mat4 { w_axis: shift.extend(1.0), ..*stored };
         let [center, half] = [high + low, high - low].map(|sum| 0.5 * request.scale * sum);
+        let half = half + request.reach;
         let rounding =
             ROUNDING * (shift.abs().max_element() + stretch * (center.abs() + half).length());
         let furthest = |planes: Mat4| {

@@ -121,3 +121,20 @@ fn one_patch_at_2048_segments_is_right_under_default_limits() {
         assert!(covered.iter().all(|&count| count == 2) && (total - 1.0).abs() < 1e-6);
     }
 }
+
+#[test]
+fn a_displaced_cage_stays_closed_across_chunks_and_bands() {
+    let (random, (usual, _turn)) = (&mut Rng::with_seed(6), gpu());
+    let cage = crate::support::cages::random_creased(random, false, 2.0);
+    let heights = isoparm::Displacement::texture([2, 2], [0.0, 1.0, 0.5, 0.2], 0.02).unwrap();
+    let model = Object::new("both", [isoparm::Shape::from(sphere()), cage.into()]).into();
+    let (plan, small) = (Plan::new(&model).unwrap().displaced(&heights).unwrap(), cramped(usual));
+    let [(count, one), (chunks, many)] = [usual, &small].map(|context| {
+        let mut own =
+            Tessellation::new(&context.pipelines, &plan, Budget::Triangles(60_000)).unwrap();
+        (own.chunks().len(), frame(context, &mut own, &Detail::tolerance(0.05)).0)
+    });
+    assert!(count == 1 && chunks > 10 && one == many && is_closed(&triangles(&many)));
+    let banded = Stream::new(&plan, &Detail::Segments(44), Backend::Gpu(&small)).unwrap();
+    assert!(is_closed(&triangles(&banded.into_mesh().unwrap())));
+}

@@ -40,7 +40,7 @@ fn the_solids_are_closed() {
             assert_solid(&mesh, volume);
         }
     }
-    for name in ["vase", "knot"] {
+    for name in ["vase", "knot", "mug"] {
         for mesh in meshes(&model(name), Detail::tolerance(0.01)) {
             assert!(is_closed(&triangles(&mesh)), "{name}");
         }

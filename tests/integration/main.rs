@@ -8,6 +8,9 @@ mod bound;
 mod budget;
 #[cfg(feature = "formats")]
 mod cad;
+#[cfg(feature = "formats")]
+mod cage_files;
+mod cages;
 mod chunks;
 #[cfg(feature = "cli")]
 mod commands;
@@ -15,6 +18,7 @@ mod commands;
 mod damage;
 #[cfg(feature = "formats")]
 mod dicing;
+mod displacement;
 #[cfg(feature = "formats")]
 mod drawings;
 #[cfg(feature = "formats")]

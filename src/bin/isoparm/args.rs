@@ -102,6 +102,9 @@ pub struct ReadArgs {
     /// What to write, when the model is a font
     #[arg(long, allow_hyphen_values = true)]
     pub text: Option<String>,
+    /// Read the polygons of an OBJ file as the cage of a Catmull-Clark surface
+    #[arg(long)]
+    pub subdivision: bool,
     /// Leave out the objects that the file hides
     #[arg(long)]
     pub visible_only: bool,
@@ -187,8 +190,10 @@ pub struct RenderArgs {
     pub look: LookArgs,
     #[command(flatten)]
     pub detail: DetailArgs,
+    #[command(flatten)]
+    pub displace: DisplaceArgs,
     /// The error allowed on the screen, which is the default way to ask [default: 0.5]
-    #[arg(long, value_parser = positive, allow_negative_numbers = true, conflicts_with_all = ["segments", "tolerance", "angle"])]
+    #[arg(long, value_parser = positive, allow_negative_numbers = true, conflicts_with_all = ["segments", "tolerance", "angle", "edge"])]
     pub pixels: Option<f64>,
     /// Write this many numbered frames of one turn around the model
     #[arg(long, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(1..=9999), conflicts_with = "flight")]
@@ -204,7 +209,7 @@ pub struct RenderArgs {
 #[derive(Args, Clone, Copy, Default)]
 pub struct DetailArgs {
     /// The segments along each knot span
-    #[arg(long, value_name = "N", value_parser = segments, conflicts_with_all = ["tolerance", "angle"])]
+    #[arg(long, value_name = "N", value_parser = segments, conflicts_with_all = ["tolerance", "angle", "edge"])]
     pub segments: Option<u32>,
     /// The furthest that the mesh may be from the shape, in the model's units [default: 0.001 of its diagonal]
     #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
@@ -212,6 +217,19 @@ pub struct DetailArgs {
     /// The most that neighbouring segments turn, as far as possible; 180 for no limit [default: 30]
     #[arg(long, value_name = "DEGREES", value_parser = angle, allow_negative_numbers = true)]
     pub angle: Option<f64>,
+    /// The longest edge on untrimmed surfaces and cages, in the model's units
+    #[arg(long, value_name = "LENGTH", value_parser = positive, allow_negative_numbers = true, conflicts_with = "angle")]
+    pub edge: Option<f64>,
+}
+
+#[derive(Args, Default)]
+pub struct DisplaceArgs {
+    /// Move untrimmed surfaces and cages along their normals by the brightness of this PNG file
+    #[arg(long, value_name = "IMAGE")]
+    pub displace: Option<PathBuf>,
+    /// The height of white, in the model's units; black stays where it is [default: 0.01 of the diagonal]
+    #[arg(long, value_parser = finite, allow_negative_numbers = true, requires = "displace")]
+    pub height: Option<f64>,
 }
 
 #[derive(Args)]
@@ -224,6 +242,8 @@ pub struct MeshArgs {
     pub output: PathBuf,
     #[command(flatten)]
     pub detail: DetailArgs,
+    #[command(flatten)]
+    pub displace: DisplaceArgs,
     /// Where the stages run
     #[arg(long, value_enum, default_value_t)]
     pub backend: BackendChoice,
@@ -274,6 +294,12 @@ pub struct BenchArgs {
     /// The tolerance for a model [default: 0.001 of its diagonal]
     #[arg(long, value_name = "T", value_parser = positive)]
     pub tolerance: Option<f64>,
+    /// Animate a model's cage, and time only its vertices at so many segments
+    #[arg(long, value_name = "N", value_parser = segments, conflicts_with = "tolerance")]
+    pub segments: Option<u32>,
+    /// Read the polygons of an OBJ model as a cage
+    #[arg(long)]
+    pub subdivision: bool,
     /// Print JSON
     #[arg(long)]
     pub json: bool,
@@ -348,6 +374,10 @@ fn number(text: &str, allowed: impl Fn(f64) -> bool, wanted: &str) -> Result<f64
         .ok()
         .filter(|&value: &f64| value.is_finite() && allowed(value))
         .ok_or_else(|| format!("expected {wanted}"))
+}
+
+fn finite(text: &str) -> Result<f64, String> {
+    number(text, |_| true, "a number")
 }
 
 fn positive(text: &str) -> Result<f64, String> {

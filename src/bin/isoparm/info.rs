@@ -95,6 +95,7 @@ fn as_json(Document { model, format, warnings, .. }: &Document, facts: &Facts) -
         "hidden": hidden(model),
         "surfaces": count(model, |shape| matches!(shape, Shape::Surface(_))),
         "patches": topology.patches,
+        "cages": count(model, |shape| matches!(shape, Shape::Cage(_))),
         "curves": count(model, |shape| matches!(shape, Shape::Curve(_))),
         "curve_spans": topology.curve_spans,
         "faces": topology.faces,
@@ -151,7 +152,10 @@ fn as_text(Document { model, format, .. }: &Document, facts: &Facts) -> String {
         ),
         (
             "surfaces",
-            match (count(model, |shape| matches!(shape, Shape::Surface(_))), topology.patches) {
+            match (
+                count(model, |shape| matches!(shape, Shape::Surface(_) | Shape::Cage(_))),
+                topology.patches,
+            ) {
                 // Beside loose faces, surfaces are meshed as faces too.
                 (surfaces, 0) => surfaces.to_string(),
                 (surfaces, patches) => format!("{surfaces}, in {}", counted(patches, "patch")),

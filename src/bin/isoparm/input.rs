@@ -60,7 +60,8 @@ fn open(model: &Path, args: &ReadArgs) -> Result<Document> {
         );
     }
     let mut options = formats::Options::default();
-    (options.fill, options.text) = (args.fill, args.text.clone());
+    (options.fill, options.text, options.subdivision) =
+        (args.fill, args.text.clone(), args.subdivision);
     Ok(progress::show("reading", model.display(), |report| {
         options.read_with_progress(model, report)
     })?)
@@ -74,6 +75,7 @@ pub fn load(model: &Path, args: &ReadArgs) -> Result<Document> {
     let unused = [
         ("--fill", args.fill && !drawn, "a drawing or a font"),
         ("--text", args.text.is_some() && document.format != Format::Font, "a font"),
+        ("--subdivision", args.subdivision && document.format != Format::Obj, "an OBJ file"),
     ];
     for (flag, _, needed) in unused.into_iter().filter(|&(_, is_unused, _)| is_unused) {
         console::warn(format!(
@@ -126,7 +128,7 @@ pub fn default_tolerance(model: &Model) -> f64 {
 
 impl DetailArgs {
     pub fn is_given(&self) -> bool {
-        self.segments.is_some() || self.tolerance.is_some() || self.angle.is_some()
+        self.segments.is_some() || self.tolerance.or(self.angle).or(self.edge).is_some()
     }
 
     pub fn detail(&self, model: &Model) -> Detail {
@@ -134,6 +136,9 @@ impl DetailArgs {
             return Detail::Segments(count);
         }
         let distance = self.tolerance.unwrap_or_else(|| default_tolerance(model));
+        if let Some(length) = self.edge {
+            return Detail::Edges { length, error: distance, view: None };
+        }
         self.angle
             .map_or(Detail::tolerance(distance), |angle| Detail::Tolerance { distance, angle })
     }

@@ -7,6 +7,7 @@ mod bench;
 mod console;
 mod convert;
 mod device;
+mod displace;
 mod info;
 mod input;
 mod mesh;

@@ -92,12 +92,14 @@ fn convert(
         let detail = args.detail.detail(&document.model);
         let weld = match (args.weld, detail) {
             (Some(distance), _) => Weld::Within(distance),
-            (None, Detail::Tolerance { distance, .. }) => Weld::ForTolerance(distance),
+            (None, Detail::Tolerance { distance, .. } | Detail::Edges { error: distance, .. }) => {
+                Weld::ForTolerance(distance)
+            }
             _ => Weld::Auto,
         };
         (detail, Plan::from_model(document.model, weld))
     });
-    let plan = plan.with_context(name)?;
+    let plan = args.displace.apply(plan.with_context(name)?).with_context(name)?;
     let plan = if args.keep_faces { plan.keep_faces() } else { plan };
     let plan = if args.realtime { plan.realtime() } else { plan };
     let topology = plan.topology();

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use isoparm::render::{Canvas, Renderer};
-use isoparm::{Detail, Model, Shape};
+use isoparm::{Detail, Model, Plan, Shape};
 
 use crate::args::RenderArgs;
 use crate::console::{self, Usage, counted};
@@ -28,8 +28,10 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let fixed = args.detail.is_given().then(|| args.detail.detail(&model));
     let device = Device::headless()?;
     let canvas = Canvas::new(&device.context, Canvas::FORMAT, args.size)?;
-    let mut stage =
-        progress::show("planning", name(), |_| Stage::new(&device, model)).with_context(name)?;
+    let mut stage = progress::show("planning", name(), |_| {
+        Stage::with_plan(&device, args.displace.apply(Plan::new(&model)?)?, model)
+    })
+    .with_context(name)?;
     let mut renderer = Renderer::try_new(&device.context.device, canvas.target())?;
     let (start, style) = (stage.camera(&args.look, args.size), stage.style(&args.look, 1.0));
     let frames = args.turntable.or(args.flight);

@@ -18,7 +18,9 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use super::bezier::specialised;
+use super::cages::CageMeasures;
 use super::extract::Sources;
+use super::jets::Surfaces;
 use super::memory::resize;
 use crate::detail::Requests;
 use crate::plan::pattern::Rate;
@@ -64,6 +66,7 @@ struct Survey {
 #[derive(Debug, Default)]
 pub(super) struct Measures {
     pub nets: Vec<Vec4>,
+    cages: CageMeasures,
     bounds: Vec<Bound>,
     /// One for each direction of a patch, and one for each span of a curve. Pages that no survey
     /// is written to cost no memory.
@@ -123,7 +126,12 @@ impl Measures {
     /// Frees all but the nets.
     pub fn keep_only_nets(&mut self) {
         let fresh = Fresh { nets: self.fresh.nets, ..Fresh::default() };
-        *self = Self { nets: std::mem::take(&mut self.nets), fresh, ..Self::default() };
+        let Self { nets, cages, .. } = std::mem::take(self);
+        *self = Self { nets, cages, fresh, ..Self::default() };
+    }
+
+    pub fn surfaces<'a>(&'a self, tables: &'a Tables) -> Surfaces<'a> {
+        Surfaces { nets: &self.nets, cages: self.cages.surface(&tables.cages) }
     }
 
     fn make_room(
@@ -154,6 +162,10 @@ impl Measures {
         let Some(first) = tables.batches.first() else { return };
         let (mut rest, mut groups) = (self.whole(first.kind, &tables.patches, rates), Vec::new());
         for batch in &tables.batches {
+            if batch.kind == Kind::CAGE {
+                rest.take(batch.kind, batch.patches.len());
+                continue;
+            }
             let points: usize = if is_light || batch.kind.curve { 4096 } else { 128 };
             let size = points.div_ceil(batch.kind.net_len());
             let counts = batch
@@ -169,6 +181,7 @@ impl Measures {
     /// Makes the nets, and no more. `None` if there is not enough memory.
     pub fn extract(&mut self, tables: &Tables, sources: Sources<'_>) -> Option<()> {
         resize(&mut self.nets, tables.net_len())?;
+        self.cages.extract(&tables.cages, sources.points, sources.scale)?;
         self.in_groups(tables, &mut [], |mut group| {
             specialised!(group.kind, extract_group(sources, &mut group))
         });
@@ -189,6 +202,10 @@ impl Measures {
         self.in_groups(tables, rates, |group| {
             specialised!(group.kind, rate_group(sources, requests, fresh, group))
         });
+        if !fresh.nets {
+            self.cages.extract(&tables.cages, sources.points, sources.scale)?;
+        }
+        self.cages.rate(tables, requests, rates);
         self.fresh = Fresh { nets: true, bounds: true, turning: fresh.turning || turns };
         Some(())
     }

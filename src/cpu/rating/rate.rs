@@ -47,9 +47,10 @@ fn see(request: &Request, points: &[Vec4]) -> Seen {
         (sides, outermost) = (sides.max(distances), outermost.min(distances));
         depths = depths.max(request.depths * point);
     }
+    let nearer = request.reach * request.depths.row(3).truncate().length();
     Seen {
-        depths: [(-depths.z).max(1.0), depths.w.max(1.0)],
-        inside: sides.min_element().min(depths.x).min(depths.y),
+        depths: [(-depths.z - nearer).max(1.0), depths.w.max(1.0)],
+        inside: sides.min_element().min(depths.x).min(depths.y) + request.reach,
         is_cut: outermost.min_element() < 0.0,
     }
 }

@@ -31,7 +31,8 @@ pub(super) fn gains<const N: usize, const ROWS: usize, const RATIONAL: bool>(
             [request.sides * node, request.depths * node]
         })
     };
-    let sag = (bound.bend[0] + bound.bend[1]) * step * step + bound.slack + request.slack;
+    let sag =
+        (bound.bend[0] + bound.bend[1]) * step * step + bound.slack + request.slack + request.reach;
     let margins = [request.sides, request.depths]
         .map(|Mat4 { x_axis: x, y_axis: y, z_axis: z, .. }| sag * (x * x + y * y + z * z).sqrt());
     let (mut nearness, mut below) = ([[0.0; 8]; 2], row_of_nodes(0));

@@ -1,6 +1,7 @@
-//! Wavefront OBJ's free-form curves and surfaces.
+//! Wavefront OBJ's free-form curves and surfaces, and its polygons as cages.
 
 mod element;
+mod polygons;
 mod read;
 mod statements;
 mod write;

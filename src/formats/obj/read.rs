@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::element::{Attributes, Element, Family};
+use super::polygons::Polygons;
 use super::statements::{Statement, statements};
 use crate::formats::error::{Refusal, quoted};
 use crate::formats::regions::{self, Loop, Region};
-use crate::formats::{Document, Fault, Format};
+use crate::formats::{Document, Fault, Format, Options};
 use crate::{Axis, Curve, Face, Model, Object, Shape};
 
 /// Statements about appearance, or about how another program should tessellate.
@@ -55,6 +56,8 @@ struct Reader {
     trims: Vec<Curve>,
     attributes: Attributes,
     open: Option<Open>,
+    /// Set if polygons are read as cages.
+    polygons: Option<Polygons>,
     objects: Vec<Object>,
     name: String,
     has_object_names: bool,
@@ -64,20 +67,31 @@ struct Reader {
     skipped: BTreeMap<String, (usize, usize)>,
 }
 
-pub(in crate::formats) fn read(text: &str, name: &str) -> Result<Document, Fault> {
-    let mut reader = Reader { name: name.into(), ..Reader::default() };
+pub(in crate::formats) fn read(text: &str, options: &Options) -> Result<Document, Fault> {
+    let polygons = options.subdivision.then(Polygons::default);
+    let mut reader = Reader { name: options.name.clone(), polygons, ..Reader::default() };
     for statement in statements(text)? {
         reader.statement(&statement)?;
     }
     reader.close(false)?;
+    if let Some(polygons) = reader.polygons.take() {
+        reader.objects.extend(polygons.finish(&reader.points, &mut reader.warnings)?);
+    }
     if reader.objects.is_empty() {
-        return Err(Fault::new(
-            "the file has no free-form curves or surfaces ('curv' or 'surf'); polygons need no tessellating",
-        ));
+        return Err(Fault::new(match options.subdivision {
+            true => "the file has no polygons ('f'), curves ('curv') or surfaces ('surf')",
+            false => {
+                "the file has no free-form curves or surfaces ('curv' or 'surf'); polygons need no \
+                 tessellating, unless --subdivision makes them the cage of a smooth surface"
+            }
+        }));
     }
     for (keyword, (line, count)) in std::mem::take(&mut reader.skipped) {
         let reason = match keyword.as_str() {
-            "f" | "fo" | "l" | "p" => "only free-form curves and surfaces are read",
+            "f" | "fo" | "t" => {
+                "only free-form curves and surfaces are read, and with --subdivision cages"
+            }
+            "l" | "p" => "only free-form curves and surfaces are read",
             "call" | "csh" => "other files and commands are not run",
             _ => "it is not a statement of OBJ",
         };
@@ -93,6 +107,14 @@ pub(in crate::formats) fn read(text: &str, name: &str) -> Result<Document, Fault
 impl Reader {
     fn statement(&mut self, statement: &Statement<'_>) -> Result<(), Fault> {
         let keyword = statement.keyword();
+        match (&mut self.polygons, keyword.as_str()) {
+            (Some(all), "vt") => return all.add_uv(statement),
+            (Some(all), "f" | "fo") => {
+                return all.add_face(statement, self.points.len(), &self.name);
+            }
+            (Some(all), "t") => return all.add_tag(statement),
+            _ => {}
+        }
         match keyword.as_str() {
             "v" => self.points.push(match statement.numbers(0)?[..] {
                 [x, y, z, weight] => [x, y, z, weight],

@@ -104,18 +104,19 @@ impl Statement<'_> {
 
     /// The item that a reference names: counted from 1, or back from the end if negative.
     pub fn resolve<'a, T>(&self, word: &str, items: &'a [T], what: &str) -> Result<&'a T, Fault> {
+        Ok(&items[self.place(word, items.len(), what)?])
+    }
+
+    /// The same item's place among so many.
+    pub fn place(&self, word: &str, count: usize, what: &str) -> Result<usize, Fault> {
         let number =
             word.split('/').next().unwrap_or_default().replace('\u{2212}', "-").parse::<i64>();
         let number = number.map_err(|_| {
             self.fault(format!("expected the number of a {what}, found {}", quoted(word)))
         })?;
-        let place = if number < 0 { items.len() as i64 + number } else { number - 1 };
-        let found = usize::try_from(place).ok().and_then(|place| items.get(place));
-        found.ok_or_else(|| {
-            self.fault(format!(
-                "there is no {what} {number}: {} come before this line",
-                items.len()
-            ))
+        let place = if number < 0 { count as i64 + number } else { number - 1 };
+        usize::try_from(place).ok().filter(|&place| place < count).ok_or_else(|| {
+            self.fault(format!("there is no {what} {number}: {count} come before this line"))
         })
     }
 }

@@ -6,15 +6,17 @@ use glam::{DMat4, DVec4};
 
 use crate::formats::export::one_line;
 use crate::formats::regions::{self, Loop};
-use crate::{Curve, Face, Knots, Model, Shape, Surface, Triangles, Trim};
+use crate::{Boundary, Cage, Curve, Face, Knots, Model, Shape, Surface, Triangles, Trim};
 
 /// Writes the model's curves and surfaces exactly, and returns warnings about what OBJ cannot hold.
 ///
 /// # Errors
 /// What `out` reports.
 pub fn write_freeform_obj(model: &Model, out: impl Write) -> io::Result<Vec<String>> {
-    let (mut writer, mut warnings) =
-        (Writer { out: io::BufWriter::new(out), trims: 0 }, std::collections::BTreeSet::new());
+    let (mut writer, mut warnings) = (
+        Writer { out: io::BufWriter::new(out), trims: 0, points: 0, faces: 0, boundary: None },
+        std::collections::BTreeSet::new(),
+    );
     for object in model.objects.iter().filter(|object| !object.shapes.is_empty()) {
         writeln!(writer.out, "o {}", one_line(&object.name))?;
         warnings
@@ -36,6 +38,17 @@ pub fn write_freeform_obj(model: &Model, out: impl Write) -> io::Result<Vec<Stri
                         "plain triangles are written as polygons; only a scene (.json) reads back as they are",
                     );
                 }
+                Shape::Cage(cage) => {
+                    writer.cage(cage)?;
+                    warnings.insert(
+                        "cages are written as polygons and tags, which --subdivision reads back",
+                    );
+                    if writer.boundary != Some(cage.boundary()) {
+                        warnings.insert(
+                            "all cages get the first one's rule at their borders: OBJ has only one",
+                        );
+                    }
+                }
                 Shape::Part(part) => {
                     for face in part.faces() {
                         let placed = Shape::from(face.clone()).transformed(&part.placement());
@@ -55,6 +68,11 @@ struct Writer<W: Write> {
     out: io::BufWriter<W>,
     /// The `curv2` statements so far.
     trims: usize,
+    /// The `v` and `f` statements so far, by which tags count.
+    points: usize,
+    faces: usize,
+    /// The first cage's, which a file has for all.
+    boundary: Option<Boundary>,
 }
 
 fn spaced(numbers: impl IntoIterator<Item = f64>) -> String {
@@ -86,6 +104,7 @@ impl<W: Write> Writer<W> {
                 spaced(coordinates.chain(weights.map(|weights| weights[index])))
             )?;
         }
+        self.points += if keyword == "v" { points.len() } else { 0 };
         writeln!(self.out, "cstype {}bspline", if weights.is_some() { "rat " } else { "" })
     }
 
@@ -124,6 +143,8 @@ impl<W: Write> Writer<W> {
 
     fn triangles(&mut self, triangles: &Triangles) -> io::Result<()> {
         let (points, normals) = (triangles.points(), triangles.normals());
+        (self.points, self.faces) =
+            (self.points + points.len(), self.faces + triangles.indices().len());
         for (keyword, vectors) in [("v", points), ("vn", normals.unwrap_or_default())] {
             vectors.iter().try_for_each(|&xyz| writeln!(self.out, "{keyword}{}", spaced(xyz)))?;
         }
@@ -134,6 +155,39 @@ impl<W: Write> Writer<W> {
                 None => writeln!(self.out, "f -{a} -{b} -{c}")?,
             }
         }
+        Ok(())
+    }
+
+    fn cage(&mut self, cage: &Cage) -> io::Result<()> {
+        let (points, uvs) = (cage.points(), cage.uvs().unwrap_or_default());
+        points.iter().try_for_each(|&xyz| writeln!(self.out, "v{}", spaced(xyz)))?;
+        uvs.iter().try_for_each(|[u, v]| writeln!(self.out, "vt {u} {v}"))?;
+        let mut later = (1..=uvs.len()).rev();
+        for face in cage.faces() {
+            let corner = |&point: &u32| {
+                let uv = later.next().map_or(String::new(), |back| format!("/-{back}"));
+                format!(" -{}{uv}", points.len() - point as usize)
+            };
+            writeln!(self.out, "f{}", face.iter().map(corner).collect::<String>())?;
+        }
+        let (first, out) = (self.points, &mut self.out);
+        for (ends, sharpness) in cage.creases() {
+            let [a, b] = ends.map(|end| first + end as usize);
+            writeln!(out, "t crease 2/1/0 {a} {b} {sharpness}")?;
+        }
+        for (point, sharpness) in cage.corners() {
+            writeln!(out, "t corner 1/1/0 {} {sharpness}", first + point as usize)?;
+        }
+        cage.holes()
+            .try_for_each(|face| writeln!(out, "t hole 1/0/0 {}", self.faces + face as usize))?;
+        if self.boundary.is_none() {
+            writeln!(
+                out,
+                "t interpolateboundary 1/0/0 {}",
+                *self.boundary.insert(cage.boundary()) as u8
+            )?;
+        }
+        (self.points, self.faces) = (first + points.len(), self.faces + cage.faces().len());
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use super::{Form, KnotList, Spacing, TrimForm, fits};
 use crate::formats::error::Refusal;
 use crate::spline::counting;
 use crate::{
-    Basis, Curve, Ends, Face, Fill, FillRule, Knots, Part, Shape, Surface, Triangles, Trim,
+    Basis, Cage, Curve, Ends, Face, Fill, FillRule, Knots, Part, Shape, Surface, Triangles, Trim,
 };
 
 impl KnotList {
@@ -269,6 +269,15 @@ impl Builder {
                     color: *color,
                 }
                 .into()
+            }
+            Form::Cage { points, faces, creases, corners, holes, boundary, uvs, deviation } => {
+                let cage = Cage::new(points.iter().copied(), faces)?
+                    .with_creases(creases.iter().map(|&(a, b, sharpness)| ([a, b], sharpness)))?
+                    .with_corners(corners.iter().copied())?
+                    .with_holes(holes.iter().copied())?
+                    .with_boundary(*boundary)
+                    .with_deviation(*deviation);
+                uvs.iter().cloned().try_fold(cage, Cage::with_uvs)?.into()
             }
             Form::Mesh { points, triangles, normals } => {
                 let flat = Triangles::new(&points[..], &triangles[..])?;

@@ -86,6 +86,16 @@ impl From<&Model> for Scene {
                 even_odd: fill.rule == FillRule::EvenOdd,
                 contours: fill.contours.iter().map(Form::from).collect(),
             },
+            Shape::Cage(cage) => Form::Cage {
+                points: cage.points().into(),
+                faces: cage.faces().map(Vec::from).collect(),
+                creases: cage.creases().map(|([a, b], sharpness)| (a, b, sharpness)).collect(),
+                corners: cage.corners().collect(),
+                holes: cage.holes().collect(),
+                boundary: cage.boundary(),
+                uvs: cage.uvs().map(Vec::from),
+                deviation: cage.deviation(),
+            },
             Shape::Triangles(placed) => {
                 let part = *known.entry(placed.address()).or_insert_with(|| {
                     parts.push(vec![Form::Mesh {

@@ -157,6 +157,22 @@ pub enum Form {
         #[serde(default, skip_serializing_if = "is_default")]
         holes: Vec<Vec<TrimForm>>,
     },
+    /// See [`Cage`](crate::Cage). A crease is two points and a sharpness, and a corner one.
+    Cage {
+        points: Vec<Point>,
+        faces: Vec<Vec<u32>>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        creases: Vec<(u32, u32, f64)>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        corners: Vec<(u32, f64)>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        holes: Vec<u32>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        boundary: crate::Boundary,
+        uvs: Option<Vec<[f32; 2]>>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        deviation: f64,
+    },
     /// See [`Triangles`](crate::Triangles).
     Mesh { points: Vec<Point>, triangles: Vec<[u32; 3]>, normals: Option<Vec<Point>> },
     /// One of the scene's parts, by its place in the list, under a matrix of four columns.

@@ -1,3 +1,4 @@
+pub mod cages;
 #[cfg(feature = "formats")]
 pub mod damage;
 #[cfg(feature = "cli")]

@@ -82,7 +82,10 @@ fn measure<'a>(
         };
         return backends.iter().filter_map(yardstick).collect();
     }
-    let workload = Workload::new(name, args.scale, args.tolerance)?;
+    let workload = match Workload::generated(name, args.scale, args.tolerance)? {
+        Some(workload) => workload,
+        None => Workload::of_file(name, args)?,
+    };
     let is_flattening = matches!(workload.task, Task::Flatten(_));
     let usable = backends.iter().filter(|device| device.is_none() || !is_flattening);
     usable

@@ -84,6 +84,7 @@ impl Row<'_> {
             "quartiles": [low, high],
             "runs": times.warm.len(),
             "first_seconds": times.first,
+            "planning_seconds": times.planning,
             "opening_seconds": self.device.map(|_| opening),
             "stages": stages.iter().copied().collect::<Value>(),
             "precision": accuracy.precision,

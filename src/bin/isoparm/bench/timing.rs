@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use isoparm::{Backend, Budget, Detail, Mesh, Model, Plan, Shape, Stream, Surface, cpu, gpu, wgpu};
 
 use super::verify::{Accuracy, Subject, verify_polylines};
@@ -20,6 +20,8 @@ pub struct Times {
     /// The seconds from the model to the first output: the plan, the memory, any pipelines that
     /// were not built yet, and one whole run.
     pub first: f64,
+    /// The part of that which planning took, if it is known.
+    pub planning: Option<f64>,
     /// The seconds of each warm run, sorted.
     pub warm: Vec<f64>,
 }
@@ -71,7 +73,7 @@ pub fn time(
         warm.push(start.elapsed().as_secs_f64());
     }
     warm.sort_by(f64::total_cmp);
-    Ok(Times { first, warm })
+    Ok(Times { first, planning: None, warm })
 }
 
 /// Times a workload on a device or else on the CPU, and checks what the last timed run made.
@@ -144,7 +146,7 @@ fn verify(workload: &Workload, Outcome { plan, mesh, times, .. }: &Outcome) -> R
 
 fn on_cpu(workload: &Workload, runs: Option<u32>) -> Result<Outcome> {
     let start = Instant::now();
-    let plan = workload.plan()?;
+    let (plan, planning) = (workload.plan()?, Some(start.elapsed().as_secs_f64()));
     let mut tessellation = match workload.world(&plan)? {
         Some(world) => cpu::Tessellation::instanced(&world)?,
         None => cpu::Tessellation::new(&plan),
@@ -162,7 +164,12 @@ fn on_cpu(workload: &Workload, runs: Option<u32>) -> Result<Outcome> {
         });
         Ok(())
     })?;
-    Ok(Outcome { plan, mesh: tessellation.into_mesh(), times, stages: Vec::new() })
+    Ok(Outcome {
+        plan,
+        mesh: tessellation.into_mesh(),
+        times: Times { planning, ..times },
+        stages: Vec::new(),
+    })
 }
 
 /// Times planning and meshing together, with nothing kept from run to run but a device's pipelines.
@@ -253,7 +260,7 @@ fn on_gpu(workload: &Workload, device: &Device, runs: Option<u32>) -> Result<Out
 /// How much longer the first frame of bicubic patches takes with new pipelines than with built ones.
 /// Drivers put off some of their compiling until a pipeline is first used.
 pub fn building_pipelines(device: &Device) -> Result<f64> {
-    let workload = Workload::new("teapot", 1.0, None)?;
+    let workload = Workload::generated("teapot", 1.0, None)?.context("the teapot is missing")?;
     let (plan, start) = (workload.plan()?, Instant::now());
     let pipelines = gpu::Pipelines::new(&device.context.device)?;
     let first_frame = |start: Instant| -> Result<f64> {

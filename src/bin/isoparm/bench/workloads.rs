@@ -10,6 +10,7 @@ use isoparm::{
     Axis, Bounds, Curve, Detail, Knots, Model, Object, Plan, Shape, Surface, Weld, World, formats,
 };
 
+use crate::args::{BenchArgs, ReadArgs};
 use crate::input;
 
 pub const NAMES: [&str; 16] = [
@@ -122,8 +123,8 @@ impl Workload {
         Ok(Some(world))
     }
 
-    /// A generated workload with `scale` times its usual size, or else a model file.
-    pub fn new(name: &str, scale: f64, tolerance: Option<f64>) -> Result<Self> {
+    /// A generated workload with `scale` times its usual size, if there is one of this name.
+    pub fn generated(name: &str, scale: f64, tolerance: Option<f64>) -> Result<Option<Self>> {
         let side = |usual: f64| ((usual * scale.sqrt()).round() as usize).max(8);
         let vertices = |surface: Surface| (surface.into(), Task::Vertices(31));
         let within = |distance: f64| Detail::Tolerance { distance, angle: 180.0 };
@@ -148,24 +149,31 @@ impl Workload {
                 let task = Task::Animate(8, [first.points().into(), second.points().into()]);
                 (first.into(), task)
             }
-            path => return Self::of_file(path, tolerance),
+            _ => return Ok(None),
         };
-        Ok(Self { model, task, is_file: false })
+        Ok(Some(Self { model, task, is_file: false }))
     }
 
-    fn of_file(path: &str, tolerance: Option<f64>) -> Result<Self> {
-        let read = || input::load(Path::new(path), &crate::args::ReadArgs::default());
+    pub fn of_file(path: &str, args: &BenchArgs) -> Result<Self> {
+        let how = ReadArgs { subdivision: args.subdivision, ..ReadArgs::default() };
+        let (read, tolerance) = (|| input::load(Path::new(path), &how), args.tolerance);
         let model = match Path::new(path).exists() {
             true => read()?.model,
             false => {
                 read().with_context(|| format!("{path} is not one of {}", NAMES.join(", ")))?.model
             }
         };
+        if let Some(segments) = args.segments {
+            let first = model.shapes().next().filter(|shape| matches!(shape, Shape::Cage(_)));
+            let rest = first.context("--segments needs a model that starts with a cage")?.points();
+            let leaning = rest.iter().map(|&[x, y, z]| [x + 0.05 * y, y, z]).collect();
+            let task = Task::Animate(segments, [rest.into(), leaning]);
+            return Ok(Self { model, task, is_file: true });
+        }
         let detail =
             Detail::tolerance(tolerance.unwrap_or_else(|| input::default_tolerance(&model)));
         // A tessellation keeps the triangulation of its faces, so a second run would do nothing.
-        let is_untrimmed =
-            model.shapes().all(|shape| matches!(shape, Shape::Curve(_) | Shape::Surface(_)));
+        let is_untrimmed = model.shapes().all(|shape| !shape.points().is_empty());
         let task = if is_untrimmed { Task::Everything } else { Task::Once };
         Ok(Self { model, task: task(detail), is_file: true })
     }

@@ -1,9 +1,11 @@
 //! Lines and dots that explain a model.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use glam::DVec3;
 use isoparm::render::Mark;
-use isoparm::{Curve, Direction, Knots, Shape, Surface};
+use isoparm::{Cage, Curve, Direction, Knots, Shape, Surface};
 
 use super::{Place, Stage, hull};
 use crate::args::LookArgs;
@@ -115,12 +117,32 @@ pub fn net_point(at: [f64; 3]) -> Mark {
     Mark::dot(at, 7.0, NET_POINT).showing_through(0.25)
 }
 
+/// Each edge once. Creases are bolder and warmer, the sharper they are.
+pub fn cage_lines(cage: &Cage) -> impl Iterator<Item = Mark> {
+    let sides = cage.faces().flat_map(|face| face.iter().zip(face.iter().cycle().skip(1)));
+    let smooth = sides.map(|(&a, &b)| ([a.min(b), a.max(b)], 0.0));
+    let edges: BTreeMap<[u32; 2], f64> = smooth.chain(cage.creases()).collect();
+    edges.into_iter().map(|(ends, sharpness)| {
+        let ([a, b], share) =
+            (ends.map(|end| cage.points()[end as usize]), (sharpness / 4.0).min(1.0) as f32);
+        match sharpness > 0.0 {
+            true => Mark::line(a, b, 1.8 + share, [1.0, 0.75 - 0.45 * share, 0.25, 1.0])
+                .showing_through(0.2),
+            false => net_line(a, b),
+        }
+    })
+}
+
 fn net(shape: &Shape, marks: &mut Vec<Mark>) {
     let points = shape.points();
     let directions: Vec<(&Knots, usize)> = match shape {
         Shape::Curve(curve) => vec![(curve.knots(), 1)],
         Shape::Surface(surface) => {
             surface.knots().iter().zip([1, surface.knots()[0].point_count()]).collect()
+        }
+        Shape::Cage(cage) => {
+            marks.extend(cage_lines(cage));
+            Vec::new()
         }
         _ => return,
     };

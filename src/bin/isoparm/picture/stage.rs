@@ -30,11 +30,7 @@ pub struct Stage {
 }
 
 impl Stage {
-    pub fn new(device: &Device, model: Model) -> Result<Self> {
-        Self::with_plan(device, Plan::new(&model)?, model)
-    }
-
-    fn with_plan(device: &Device, plan: Plan, model: Model) -> Result<Self> {
+    pub fn with_plan(device: &Device, plan: Plan, model: Model) -> Result<Self> {
         // The open edges are those that `mesh` and `info` find.
         let faces = plan.triangulate(&Detail::Tolerance {
             distance: input::default_tolerance(&model),
@@ -109,7 +105,9 @@ impl Stage {
                 {
                     points.extend(grid(surface, 15).map(|[u, v]| surface.point(u, v)))
                 }
-                Shape::Curve(curve) if points.len() < 50_000 => points.extend(curve.points()),
+                Shape::Curve(_) | Shape::Cage(_) if points.len() < 50_000 => {
+                    points.extend(shape.points())
+                }
                 _ => return,
             }
         }
@@ -186,12 +184,15 @@ impl Stage {
         let (mut index, mut followed) = (0, self.model.objects.len() == model.objects.len());
         for (shown, object) in self.model.objects.iter_mut().zip(&model.objects) {
             for (old, new) in shown.shapes.iter_mut().zip(&object.shapes) {
-                let same_knots = match (&*old, new) {
+                let same_plan = match (&*old, new) {
                     (Shape::Curve(old), Shape::Curve(new)) => old.knots() == new.knots(),
                     (Shape::Surface(old), Shape::Surface(new)) => old.knots() == new.knots(),
+                    (Shape::Cage(old), Shape::Cage(new)) => {
+                        old.creases().eq(new.creases()) && old.corners().eq(new.corners())
+                    }
                     _ => true,
                 };
-                if !same_knots {
+                if !same_plan {
                     followed = false;
                 } else if (old.points(), old.weights()) != (new.points(), new.weights()) {
                     match self.tessellation.write_points(
@@ -223,6 +224,7 @@ fn grid(surface: &Surface, side: u32) -> impl Iterator<Item = [f64; 2]> {
 fn typical_curvatures(model: &Model, size: f64) -> [f64; 2] {
     const SURFACES: usize = 400;
     let mut surfaces: Vec<(&Surface, f64)> = Vec::new();
+    let mut bends = vec![if size > 0.0 { size.recip() } else { 1.0 }];
     for shape in model.shapes() {
         match shape {
             Shape::Surface(surface) => surfaces.push((surface, 1.0)),
@@ -231,6 +233,10 @@ fn typical_curvatures(model: &Model, size: f64) -> [f64; 2] {
                 let scale = DVec3::from_slice(&part.placement()[0]).length();
                 surfaces
                     .extend(part.faces().iter().take(SURFACES).map(|face| (&face.surface, scale)));
+            }
+            // A cage bends about once in four of its edges.
+            Shape::Cage(cage) => {
+                bends.push((cage.faces().len() as f64).sqrt() / (2.0 * shape.bounds().diagonal()))
             }
             _ => {}
         }
@@ -249,7 +255,7 @@ fn typical_curvatures(model: &Model, size: f64) -> [f64; 2] {
             );
         }
     }
-    let least = if size > 0.0 { size.recip() } else { 1.0 };
+    let least = bends.into_iter().filter(|bend| bend.is_finite()).fold(0.0, f64::max);
     [(0, least * least), (1, least)].map(|(kind, least)| {
         samples.sort_by(|a, b| a.0[kind].total_cmp(&b.0[kind]));
         let mut left = 0.85 * samples.iter().map(|sample| sample.1).sum::<f64>();

@@ -3,10 +3,10 @@
 use anyhow::{Context, Result};
 use egui::{DragValue, Ui};
 use isoparm::formats::{Form, KnotList};
-use isoparm::{Knots, Shape};
+use isoparm::{Cage, Knots, Shape};
 
 use super::app::App;
-use super::editor::{Family, Handle, handles};
+use super::editor::{Family, Handle, creases, handles};
 use super::pick::Hit;
 use super::plots;
 use crate::console::{counted, printable, rounded};
@@ -93,7 +93,7 @@ impl App {
                         self.update_sketch();
                     }
                 } else if let Some(place) = self.selection.place
-                    && let Err(error) = self.inspect(ui, place)
+                    && let Err(error) = self.inspect(ui, place, area.min)
                 {
                     self.report::<()>(Err(error));
                 }
@@ -101,7 +101,7 @@ impl App {
         });
     }
 
-    fn inspect(&mut self, ui: &mut Ui, place: Place) -> Result<()> {
+    fn inspect(&mut self, ui: &mut Ui, place: Place, corner: egui::Pos2) -> Result<()> {
         let (Some(shape), Some(mut form)) =
             (self.editor.shape(place).cloned(), self.editor.form(place).cloned())
         else {
@@ -114,6 +114,9 @@ impl App {
             place.1 + 1,
             object.shapes.len()
         ));
+        if let Shape::Cage(cage) = &shape {
+            return self.inspect_cage(ui, cage, form, corner);
+        }
         let knots: Vec<&Knots> = match &shape {
             Shape::Curve(curve) => vec![curve.knots()],
             Shape::Surface(surface) => surface.knots().iter().collect(),
@@ -195,6 +198,64 @@ impl App {
             plots::basis(ui, knots, weights, self.look.casteljau.map(|at| at[direction]));
         }
         Ok(())
+    }
+
+    /// The selected point's place, and the sharpness of it and of each edge that it has.
+    fn inspect_cage(
+        &mut self,
+        ui: &mut Ui,
+        cage: &Cage,
+        mut form: Form,
+        corner: egui::Pos2,
+    ) -> Result<()> {
+        let (points, faces) =
+            (counted(cage.points().len(), "point"), counted(cage.faces().len(), "face"));
+        ui.label(format!("A cage of {points} and {faces}"));
+        ui.separator();
+        let Some(handle) = self.selection.handle else {
+            ui.weak("Drag a point, or click one to crease its edges.");
+            return Ok(());
+        };
+        self.handle_fields(ui, handle, &form)?;
+        ui.weak("Sharpness");
+        let point = handle.index as u32;
+        egui::ScrollArea::vertical()
+            .max_height(240.0)
+            .show(ui, |ui| {
+                for other in [point].into_iter().chain(creases::neighbours(&form, point)) {
+                    let mut sharpness = creases::sharpness(&form, [point, other]);
+                    let name = if other == point {
+                        "corner".into()
+                    } else {
+                        format!("edge to {}", other + 1)
+                    };
+                    let slider = ui.add(
+                        egui::Slider::new(&mut sharpness, 0.0..=Cage::SHARP)
+                            .step_by(0.1)
+                            .text(name),
+                    );
+                    let ends = [point, other].map(|end| {
+                        self.camera.project(cage.points()[end as usize], self.viewport.size)
+                    });
+                    if let ([Some(a), Some(b)], true) = (ends, slider.hovered() || slider.dragged())
+                    {
+                        self.point_out([a, b], corner);
+                    }
+                    if slider.changed() {
+                        creases::set_sharpness(&mut form, [point, other], sharpness);
+                        self.editor.set_form(handle.place, form.clone())?;
+                    }
+                }
+                Ok(())
+            })
+            .inner
+    }
+
+    /// Draws a line between two pixels of the picture, which starts at `corner`, for this frame.
+    fn point_out(&self, ends: [[f64; 2]; 2], corner: egui::Pos2) {
+        let ends = ends.map(|[x, y]| corner + egui::vec2(x as f32, y as f32) / self.viewport.scale);
+        let painter = self.context.layer_painter(egui::LayerId::background());
+        painter.line_segment(ends, egui::Stroke::new(4.0, egui::Color32::from_rgb(255, 204, 26)));
     }
 
     fn handle_fields(&mut self, ui: &mut Ui, handle: Handle, form: &Form) -> Result<()> {

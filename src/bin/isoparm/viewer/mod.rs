@@ -54,6 +54,7 @@ fn without_display(args: &ViewArgs) -> Result<()> {
     }
     console::note(format!("there is no display, so the picture goes to {}", output.display()));
     render::run(&RenderArgs {
+        displace: Default::default(),
         model: args.model.clone(),
         output,
         size: [1280, 720],

@@ -75,6 +75,11 @@ pub fn shape(
     Ok(best.and_then(|(_, object, point, normal)| exact(model, object, point, normal)))
 }
 
+fn is_beside(shape: &Shape, point: DVec3) -> bool {
+    let bounds = shape.bounds();
+    point.distance(point.clamp(bounds.min.into(), bounds.max.into())) <= 0.01 * bounds.diagonal()
+}
+
 /// The point of an object's true shapes that is nearest to a point of its mesh.
 fn exact(model: &Model, object: usize, near: DVec3, normal: Option<DVec3>) -> Option<Hit> {
     let mut hits: Vec<Hit> = Vec::new();
@@ -116,12 +121,13 @@ fn exact(model: &Model, object: usize, near: DVec3, normal: Option<DVec3>) -> Op
             Shape::Part(part) => hits.extend(part.faces().iter().filter_map(|face| {
                 on(&face.surface, DMat4::from_cols_array_2d(&part.placement()))
             })),
-            Shape::Fill(_) | Shape::Triangles(_) => hits.extend(normal.map(|normal| Hit {
-                place,
-                parameters: (near.x, Some(near.y)),
-                position: near.into(),
-                direction: normal.into(),
-            })),
+            Shape::Fill(_) | Shape::Triangles(_) | Shape::Cage(_) if is_beside(shape, near) => hits
+                .extend(normal.map(|normal| Hit {
+                    place,
+                    parameters: (near.x, Some(near.y)),
+                    position: near.into(),
+                    direction: normal.into(),
+                })),
             _ => {}
         }
     }

@@ -160,6 +160,9 @@ impl App {
             for run in self.editor.form(place).map(handles::runs).unwrap_or_default() {
                 marks.extend(run.windows(2).map(|pair| line(pair[0], pair[1])));
             }
+            if let Some(isoparm::Shape::Cage(cage)) = self.editor.shape(place) {
+                marks.extend(overlays::cage_lines(cage));
+            }
             for (index, spot) in spots.iter().enumerate() {
                 marks.extend(spot.root.map(|root| line(root, index)));
                 dots.push(overlays::net_point(spot.at.into()));

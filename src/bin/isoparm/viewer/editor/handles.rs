@@ -26,6 +26,7 @@ fn parts(form: &mut Form) -> (Vec<&mut Point>, Vec<(usize, &mut Point)>) {
         | Form::CatmullRom { points, .. }
         | Form::Cardinal { points, .. }
         | Form::Lagrange { points, .. }
+        | Form::Cage { points, .. }
         | Form::BasisMatrix { points, .. } => (points.iter_mut().collect(), Vec::new()),
         Form::Conic { points, .. } => (points.iter_mut().collect(), Vec::new()),
         Form::Circle { center, .. } | Form::Arc { center, .. } => (vec![center], Vec::new()),

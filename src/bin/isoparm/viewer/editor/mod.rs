@@ -1,5 +1,6 @@
 //! The scene that is being edited, and its history. Nothing here knows of windows.
 
+pub mod creases;
 mod family;
 mod grip;
 pub mod handles;

@@ -1,0 +1,86 @@
+//! The stages that cages have of their own. The twins are in `shaders/cages/`.
+
+mod bending;
+mod rate;
+mod rows;
+mod surface;
+mod survey;
+mod vertices;
+
+use glam::Vec4;
+use rayon::prelude::*;
+
+use super::GRAIN;
+use super::jobs::share;
+use super::memory::resize;
+use crate::cages::CageTables;
+use crate::cages::records::{Leaf, Term};
+use crate::detail::Requests;
+use crate::plan::pattern::Rate;
+use crate::tables::{Kind, Tables};
+pub(super) use surface::{Surface, on_side};
+use survey::Survey;
+pub(super) use vertices::{edge_group, vertex_group};
+
+/// What is known of a plan's cages whatever the detail.
+#[derive(Debug, Default)]
+pub(super) struct CageMeasures {
+    refined: Vec<Vec4>,
+    nets: Vec<Vec4>,
+    /// By quad. It is empty until they are surveyed where they now are.
+    surveys: Vec<Survey>,
+}
+
+impl CageMeasures {
+    pub fn surface<'a>(&'a self, tables: &'a CageTables) -> Surface<'a> {
+        Surface { tables, refined: &self.refined, nets: &self.nets }
+    }
+
+    /// Makes the refined points and the nets that are kept. `None` if there is not enough memory.
+    pub fn extract(&mut self, tables: &CageTables, points: &[[f32; 4]], scale: f32) -> Option<()> {
+        self.surveys.clear();
+        resize(&mut self.refined, tables.stencils.len())?;
+        resize(&mut self.nets, tables.net_len)?;
+        let stencils = self.refined.par_iter_mut().zip(&tables.stencils).with_min_len(4 * GRAIN);
+        stencils.for_each(|(refined, &[start, end])| {
+            let terms = &tables.terms[start as usize..end as usize];
+            let point = |term: &Term| Vec4::from(points[term.point as usize]);
+            let first = point(&terms[0]);
+            let rest: Vec4 = terms[1..].iter().map(|own| (point(own) - first) * own.weight).sum();
+            *refined = (first + rest) * scale;
+        });
+        let surface = Surface { tables, refined: &self.refined, nets: &[] };
+        let offset =
+            |k: usize| tables.pieces.get(k).map_or(tables.net_len, |own| own.nets as usize);
+        share(0..tables.pieces.len(), &mut self.nets, &offset, &|range, mut out| {
+            for piece in &tables.pieces[range] {
+                let own = out.split_off_mut(..1 + (Leaf::ROWS * piece.kept) as usize);
+                let Some([anchor, rows @ ..]) = own else { return };
+                let (first, limit) = surface.weighed(piece, 0);
+                *anchor = (first + limit.0[0].gather(|lanes| lanes.x)).extend(1.0);
+                for (net, set) in bytemuck::cast_slice_mut(rows).iter_mut().zip(1..) {
+                    *net = surface.weighed(piece, set).1;
+                }
+            }
+        });
+        Some(())
+    }
+
+    /// Rates the patches of cages, after surveying them if need be.
+    pub fn rate(&mut self, all: &Tables, requests: Requests<'_>, rates: &mut [Rate]) {
+        let Some(batch) = all.batches.iter().find(|batch| batch.kind == Kind::CAGE) else { return };
+        let tables = &*all.cages;
+        if self.surveys.is_empty() {
+            let surface = Surface { tables, refined: &self.refined, nets: &self.nets };
+            let quads = tables.quads.par_iter().with_min_len(64);
+            quads.map(|quad| Survey::new(&surface, quad)).collect_into_vec(&mut self.surveys);
+        }
+        let patches = rates[batch.patches.clone()].par_iter_mut();
+        patches.zip(&all.patches[batch.patches.clone()]).with_min_len(256).for_each(
+            |(out, own)| {
+                let quad = &tables.quads[own.quad()];
+                *out = rate::rate(requests.of(own.object), own, quad, &self.surveys);
+            },
+        );
+    }
+}
