@@ -10,6 +10,7 @@ mod repair;
 mod rhino;
 mod rhino_damage;
 mod rhino_mutation;
+mod rhino_subd;
 pub mod step;
 mod step_documents;
 mod step_file;

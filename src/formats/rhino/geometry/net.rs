@@ -8,12 +8,16 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec3;
 
-use crate::sets::Sets;
+use crate::sets::{Sets, windings};
 
 /// Rhino rounds the angle of a corner to this, which is 5 degrees.
 const ANGLE_STEP: f64 = TAU / 72.0;
 /// A sharpness this near a whole number is that number.
 const WHOLE: f64 = 0.01;
+/// The surface follows a point by about half its move, and the moves of later levels add half again.
+const LEAN_EFFECT: f64 = 0.75;
+/// A sharp vertex and a smooth one are apart by up to about this share of an edge.
+const SHARPNESS_EFFECT: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
@@ -99,6 +103,7 @@ impl Net {
         let mut uses = vec![0_usize; self.edges.len()];
         self.faces.iter().flatten().for_each(|&(edge, _)| uses[edge as usize] += 1);
         self.drop_wires(&mut uses);
+        self.orient(&uses);
         for (edge, &count) in self.edges.iter_mut().zip(&uses) {
             edge.is_crease |= count != 2;
             edge.sharpness = if edge.is_crease { [0.0; 2] } else { edge.sharpness.map(rounded) };
@@ -128,6 +133,27 @@ impl Net {
         }
         self.edges = kept.iter().map(|&edge| self.edges[edge]).collect();
         uses.retain(|&count| count > 0);
+    }
+
+    /// Turns faces to agree with their neighbours. A cage would be creased where they do not.
+    fn orient(&mut self, uses: &[usize]) {
+        let mut firsts: Vec<Option<(u32, bool)>> = vec![None; uses.len()];
+        let sides = self
+            .faces
+            .iter()
+            .zip(0..)
+            .flat_map(|(sides, face)| sides.iter().map(move |&side| (face, side)));
+        let links = sides.filter(|&(_, (edge, _))| uses[edge as usize] == 2).filter_map(
+            |(face, (edge, reversed))| {
+                let (other, other_reversed) = firsts[edge as usize].replace((face, reversed))?;
+                Some((face, other, reversed != other_reversed))
+            },
+        );
+        let (roots, _) = windings(self.faces.len(), links);
+        for (sides, _) in self.faces.iter_mut().zip(roots).filter(|(_, root)| root % 2 == 1) {
+            sides.reverse();
+            sides.iter_mut().for_each(|side| side.1 = !side.1);
+        }
     }
 
     /// For each end of a smooth edge, numbered as twice the edge and 0 or 1: the sector that it is in.
@@ -227,6 +253,65 @@ impl Net {
         let mut is_corner = self.is_corner.clone();
         is_corner.resize(points.len(), false);
         Self { points, is_corner, edges, faces }
+    }
+
+    /// An estimate, on the safe side, of how far its limit surface is from that of the cage with the same points and tags.
+    pub fn deviation(&self) -> f64 {
+        self.deviation_by_leans() + self.deviation_by_sharpness()
+    }
+
+    /// A lean moves a point along its edge. What counts is the part that is across the faces there.
+    fn deviation_by_leans(&self) -> f64 {
+        let mut moves: Vec<Vec<DVec3>> = vec![Vec::new(); self.points.len()];
+        for (edge, end) in self.edges.iter().flat_map(|edge| [(edge, 0), (edge, 1)]) {
+            let [near, far] = [end, 1 - end].map(|end| edge.ends[end]);
+            let step = LEAN_EFFECT * edge.leans[end] * (self.point(near) - self.point(far));
+            moves[far as usize].extend((step != DVec3::ZERO).then_some(step));
+        }
+        let of_face = |sides: &Vec<Side>| {
+            let vector = |&side: &Side| {
+                let [from, to] = self.ends(side);
+                self.point(to) - self.point(from)
+            };
+            let pairs = sides.iter().zip(sides.iter().cycle().skip(1));
+            let normals =
+                pairs.map(|(side, next)| vector(side).cross(vector(next)).try_normalize());
+            let across = |step: &DVec3| {
+                let parts = normals
+                    .clone()
+                    .map(|normal| normal.map_or(step.length(), |normal| step.dot(normal).abs()));
+                parts.fold(0.0, f64::max)
+            };
+            let near = sides.iter().flat_map(|&side| &moves[self.ends(side)[0] as usize]);
+            near.map(across).fold(0.0, f64::max)
+        };
+        self.faces.iter().map(of_face).fold(0.0, f64::max)
+    }
+
+    /// A cage's edge has one sharpness, and its vertex blends its edges' fractions in another way.
+    /// The two surfaces then differ by a share of an edge's length.
+    fn deviation_by_sharpness(&self) -> f64 {
+        let mut greatest = vec![0.0_f64; self.points.len()];
+        let mut has_fraction = vec![false; self.points.len()];
+        let sharp = || self.edges.iter().filter(|edge| edge.sharpness != [0.0; 2]);
+        for (end, sharpness) in sharp().flat_map(|edge| edge.ends.into_iter().zip(edge.sharpness)) {
+            greatest[end as usize] = greatest[end as usize].max(sharpness);
+            has_fraction[end as usize] |= sharpness.fract() != 0.0;
+        }
+        let mut spreads = vec![0.0_f64; self.points.len()];
+        for (edge, end) in sharp().flat_map(|edge| [(edge, 0), (edge, 1)]) {
+            let vertex = edge.ends[end] as usize;
+            let among =
+                if has_fraction[vertex] { greatest[vertex] - edge.sharpness[end] } else { 0.0 };
+            let along = (edge.sharpness[0] - edge.sharpness[1]).abs();
+            spreads[vertex] = spreads[vertex].max(among).max(along);
+        }
+        let of_edge = |edge: &Edge| {
+            let [from, to] = edge.ends;
+            let spread = spreads[from as usize].max(spreads[to as usize]).min(1.0);
+            SHARPNESS_EFFECT * spread * self.point(from).distance(self.point(to))
+        };
+        self.edges.iter().map(of_edge).fold(0.0, f64::max)
     }
 }
 

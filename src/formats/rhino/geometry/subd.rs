@@ -4,9 +4,9 @@ use glam::DVec3;
 
 use super::Geometry;
 use super::net::{Edge, Net, Side};
-use crate::Triangles;
 use crate::formats::error::Refusal;
 use crate::formats::rhino::chunk::{Archive, Chunk, ensure};
+use crate::{Boundary, Bounds, Cage};
 
 const CREASE_EDGE: u8 = 2;
 const CORNER_VERTEX: u8 = 3;
@@ -15,7 +15,9 @@ const CORNER_VERTEX: u8 = 3;
 const ADDED_CHUNK: u8 = 254;
 const LAST_ADDITION: u8 = 255;
 
-/// A net is subdivided so many times, unless it would have more faces than this.
+/// A net is subdivided until its cage is within this share of its size of Rhino's surface.
+const DEVIATION: f64 = 2e-4;
+/// Or until it has been so many times, or would have more faces than this.
 const MAX_LEVELS: usize = 5;
 const MAX_FACES: usize = 1 << 16;
 
@@ -143,29 +145,44 @@ impl SubD {
     }
 
     pub fn into_geometry(self, archive: &Archive) -> Result<Geometry, Refusal> {
-        let mut net = self.net;
-        ensure(net.faces.iter().all(|sides| sides.len() >= 3), "a face of the SubD is no polygon")?;
+        let (size, mut net) = (Bounds::around(self.corners()).diagonal(), self.net);
+        // Before a net is subdivided, a cage must accept it.
+        cage(&net)?;
         net.tag();
-        for _ in 0..MAX_LEVELS {
+        // Until then an edge may have both ends on creases, and its leans say too little.
+        let leans = net.edges.iter().any(|edge| edge.leans != [0.0; 2]);
+        for level in 0..MAX_LEVELS {
             let faces: usize = net.faces.iter().map(Vec::len).sum();
-            if faces > MAX_FACES {
+            if faces > MAX_FACES || (level > 0 || !leans) && net.deviation() <= DEVIATION * size {
                 break;
             }
             archive.spend(faces)?;
             net = net.subdivided();
         }
-        let fan = |sides: &Vec<Side>| {
-            let corners = Vec::from_iter(sides.iter().map(|&side| net.ends(side)[0]));
-            (2..corners.len()).map(move |k| [corners[0], corners[k - 1], corners[k]])
-        };
-        let indices = Vec::from_iter(net.faces.iter().flat_map(fan));
-        let points = Vec::from_iter(net.points.iter().map(DVec3::to_array));
-        let fault = "is a SubD, and is subdivided to fixed triangles whose error is not counted";
+        let deviation = net.deviation();
+        let fault = (deviation > DEVIATION * size).then(|| {
+            let percent = 100.0 * deviation / size;
+            format!("may differ from Rhino's SubD near creases by {percent:.2}% of its size, which counts in the error")
+        });
         let colors = ["SubD's face colours", "SubDs' face colours"];
         Ok(Geometry {
-            faults: vec![fault.into()],
+            faults: Vec::from_iter(fault),
             skipped: self.has_face_colors.then_some(colors),
-            ..Geometry::new(Triangles::new(points, indices)?)
+            ..Geometry::new(cage(&net)?.with_deviation(deviation))
         })
     }
+}
+
+fn cage(net: &Net) -> Result<Cage, Refusal> {
+    let corners = |sides: &Vec<Side>| Vec::from_iter(sides.iter().map(|&side| net.ends(side)[0]));
+    let crease = |&(edge, _): &Side| {
+        let Edge { ends, is_crease, sharpness: [start, end], .. } = net.edges[edge as usize];
+        let sharpness = if is_crease { Cage::SHARP } else { start.midpoint(end) };
+        (sharpness > 0.0).then_some((ends, sharpness))
+    };
+    let fixed = (0..).zip(&net.is_corner).filter(|&(_, &is_corner)| is_corner);
+    Ok(Cage::new(net.points.iter().copied(), net.faces.iter().map(corners))?
+        .with_boundary(Boundary::Edges)
+        .with_creases(net.faces.iter().flatten().filter_map(crease))?
+        .with_corners(fixed.map(|(point, _)| (point, Cage::SHARP)))?)
 }
