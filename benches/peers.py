@@ -20,6 +20,7 @@ from rounds import ROOT, ROUNDS, TARGET, Row, adapters, bench, output, positive,
 
 BUILT = TARGET / "peers"
 CRATES = BUILT / "release/isoparm-peers"
+OPENSUBDIV = ["-losdCPU", "-losdGPU"]
 BACKENDS = ("gpu", "cpu")
 TEAPOT_TOLERANCE = 0.00082
 # A path of OpenSubdiv that is this many times as slow as another, both one-shot and warm, decides no ratio.
@@ -63,7 +64,7 @@ RATIOS = [
 def build_cpp() -> None:
     BUILT.mkdir(parents=True, exist_ok=True)
     newest = max(source.stat().st_mtime for source in (ROOT / "benches").glob("*.[ch]pp"))
-    for name, libraries in [("opensubdiv", ["-losdCPU", "-losdGPU"]), ("gl_tessellation", [])]:
+    for name, libraries in [("opensubdiv", OPENSUBDIV), ("opensubdiv_cages", OPENSUBDIV), ("gl_tessellation", [])]:
         if not (BUILT / name).exists() or (BUILT / name).stat().st_mtime < newest:
             flags = ["-std=c++17", "-O3", "-march=native", "-fopenmp"]
             output("g++", *flags, ROOT / f"benches/{name}.cpp", "-o", BUILT / name, *libraries, "-lEGL", "-lGL")
@@ -95,21 +96,22 @@ def with_errors(rows: list[Row]) -> list[Row]:
     return [{"error": error} | row for row in rows if WARM in row]
 
 
-def opensubdiv() -> list[Row]:
+def contenders(paths: list[str], *command: object) -> list[Row]:
     """Times the paths that are in the running. An outclassed one takes most of a round, and so is timed only once."""
-    results = {path: peer(BUILT / "opensubdiv", path) for path in opensubdiv_paths}
+    results = {path: peer(*command, path) for path in paths}
     rows = [row for own in results.values() for row in own]
     limits = {key: OUTCLASSED * min(row[key] for row in rows) for key in (ONE_SHOT, WARM)}
     for path, own in results.items():
         if all(row[key] > limit for row in own for key, limit in limits.items()):
-            opensubdiv_paths.remove(path)
+            paths.remove(path)
     return rows
 
 
 def bicubic(isoparm: Path) -> list[Row]:
     """The quickest peers are timed next to isoparm, since a machine's speed drifts."""
     rows = peer(BUILT / "gl_tessellation") + ours(isoparm, "gpu", 7, "bicubic", "store", "nurbs")
-    return rows + ours(isoparm, "cpu", 21, "bicubic", "store", "nurbs") + opensubdiv()
+    rows += ours(isoparm, "cpu", 21, "bicubic", "store", "nurbs")
+    return rows + contenders(opensubdiv_paths, BUILT / "opensubdiv")
 
 
 def plain(isoparm: Path) -> list[Row]:

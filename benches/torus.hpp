@@ -107,22 +107,37 @@ struct Path {
   std::function<const Vertex *()> read;
 };
 
+// What a path makes.
+struct Work {
+  std::string name;
+  int vertices;
+  std::function<bool(const Vertex *)> is_right;
+};
+
 // Times one path and prints a line of JSON, unless a vertex is wrong. `shared_seconds` is set-up that it shares with
 // another path, and that counts for each.
-inline bool measure(const std::string &peer, const std::function<Path()> &set_up, double shared_seconds = 0) {
+inline bool measure(const Work &work, const std::string &peer, const std::function<Path()> &set_up,
+                    double shared_seconds) {
   Path path;
-  const double first = shared_seconds + seconds_of([&] { (path = set_up()).run(); });
+  const double ready = shared_seconds + seconds_of([&] { path = set_up(); }), first = ready + seconds_of(path.run);
   // Up to nine runs, until they have taken this many seconds. Of two middle ones, the quicker counts.
   constexpr double ENOUGH = 0.5;
   std::vector<double> warm;
   for (double total = 0; warm.size() < 9 && total < ENOUGH; total += warm.back())
     warm.push_back(seconds_of(path.run));
   std::sort(warm.begin(), warm.end());
-  if (!is_right(control_points(), path.read())) {
+  if (!work.is_right(path.read())) {
     std::fprintf(stderr, "%s made a wrong vertex\n", peer.c_str());
     return false;
   }
-  std::printf(R"({"workload": "bicubic", "peer": "%s", "vertices": %d, "seconds": %g, "first_seconds": %g})" "\n",
-              peer.c_str(), VERTICES, warm[(warm.size() - 1) / 2], first);
+  std::printf(R"({"workload": "%s", "peer": "%s", "vertices": %d, "seconds": %g, "set_up_seconds": %g, )"
+              R"("first_seconds": %g})" "\n",
+              work.name.c_str(), peer.c_str(), work.vertices, warm[(warm.size() - 1) / 2], ready, first);
   return true;
+}
+
+// The same for `bicubic`.
+inline bool measure(const std::string &peer, const std::function<Path()> &set_up, double shared_seconds = 0) {
+  const auto check = [](const Vertex *vertices) { return is_right(control_points(), vertices); };
+  return measure({"bicubic", VERTICES, check}, peer, set_up, shared_seconds);
 }
