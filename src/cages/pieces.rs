@@ -103,8 +103,9 @@ impl Levels<'_> {
         for turns in 0..4 {
             let (fan, own) = Fan::new(level, first + turns);
             let is_quad = |&corner: &u32| level.siblings(corner).len() == 4;
-            if !(fan.is_regular() && fan.is_stationary())
-                || !level.corners_at(own[0]).iter().all(is_quad)
+            if !(fan.is_regular()
+                && fan.is_stationary()
+                && level.corners_at(own[0]).iter().all(is_quad))
             {
                 return Ok(false);
             }

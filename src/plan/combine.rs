@@ -111,6 +111,8 @@ impl Plan {
             first_points: first_points.chain([points.len() as u32]).collect(),
             rational: layouts().flat_map(|layout| &layout.rational).copied().collect(),
             objects: layouts().flat_map(|layout| &layout.objects).cloned().collect(),
+            #[cfg(feature = "formats")]
+            textured: layouts().flat_map(|layout| &layout.textured).copied().collect(),
             is_labelled: faces.is_labelled,
             is_realtime: true,
             faces: faces.into(),

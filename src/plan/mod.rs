@@ -87,6 +87,9 @@ pub(crate) struct Layout {
     pub rational: Vec<bool>,
     /// The model's objects, without their shapes.
     pub objects: Vec<Object>,
+    /// Whether each has a cage with texture coordinates of its own.
+    #[cfg(feature = "formats")]
+    pub textured: Vec<bool>,
     /// The metres in one unit.
     #[cfg_attr(not(feature = "formats"), expect(dead_code, reason = "only writers use it"))]
     pub unit: Option<f64>,
@@ -293,6 +296,12 @@ impl Layout {
                 .iter()
                 .map(|object| Object { name: object.name.clone(), shapes: Vec::new(), ..*object })
                 .collect(),
+            #[cfg(feature = "formats")]
+            textured: Vec::from_iter(model.objects.iter().map(|object| {
+                let has_uvs =
+                    |shape: &Shape| matches!(shape, Shape::Cage(cage) if cage.uvs().is_some());
+                object.shapes.iter().any(has_uvs)
+            })),
             unit: model.unit,
             #[cfg(feature = "formats")]
             up: model.up,

@@ -116,6 +116,10 @@ fn the_program_subdivides_and_displaces() {
         points.len() > 50 && points.iter().all(|p| (p[2] + 0.5 * (1.0 - p[0]) * p[1]).abs() < 1e-5)
     );
     assert_eq!(folder.json("info flat.obj --subdivision --json")["cages"], 1);
+    folder.write("one.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0.3 0.125\nf 1/1 2/1 3/1\n");
+    folder.run("mesh one.obj --subdivision --uv -o out.glb", 0);
+    let upside_down = [0.3_f32, 0.875].map(f32::to_le_bytes).concat();
+    assert!(folder.read("out.glb").windows(8).any(|bytes| bytes == upside_down));
     folder.assert_fails("mesh flat.obj -o out.obj", 1, &["--subdivision"]);
     folder.assert_fails("mesh mug --displace flat.obj -o out.obj", 1, &["flat.obj", "PNG"]);
     folder.assert_fails("mesh flange --displace h.png -o out.obj", 1, &["untrimmed"]);

@@ -102,8 +102,8 @@ impl<'a> Painter<'a> {
                 u = V::from_slice(simd, &columns[first..][..V::LEN]);
             } else {
                 let mut padded = [columns[first]; 8];
-                for lane in 1..count {
-                    padded[lane] = columns[first + lane];
+                for lane in 1..V::LEN {
+                    padded[lane] = columns[first + lane.min(count - 1)];
                 }
                 u = if count > 1 { V::from_slice(simd, &padded[..V::LEN]) } else { u };
             }

@@ -215,6 +215,8 @@ impl Writer for Glb<'_> {
             ];
             let owner = piece.unplaced.map_or(Owner::Object(group.object), Owner::Part);
             self.origins.insert(owner, mesh.origin.into());
+            // In glTF, v runs down a picture.
+            let is_textured = self.layout.textured.get(group.object) == Some(&true);
             for which in (0..2).filter(|&which| !indices[which].is_empty()) {
                 let (mode, color) =
                     ([TRIANGLES, LINES][which], group.color.map(|color| color.map(f32::to_bits)));
@@ -235,7 +237,8 @@ impl Writer for Glb<'_> {
                                 primitive.normals.push(vertex.normal);
                             }
                             if likeness.uv {
-                                primitive.uvs.push(vertex.uv);
+                                let [u, v] = vertex.uv;
+                                primitive.uvs.push([u, if is_textured { 1.0 - v } else { v }]);
                             }
                             primitive.positions.push(vertex.position);
                             primitive.positions.count as u32 - 1
