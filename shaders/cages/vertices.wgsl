@@ -115,8 +115,9 @@ fn cage_borders(invocation: Invocation) {
     var pending = (1u << min(stretch.run.segments - first, SHORT_STRIP)) - 1u;
     for (var attempt = 0u; ; attempt++) {
         var left = pending;
-        var own = copy_vertex(piece, stretch, start, corner, first + firstTrailingBit(left), INSETS[attempt]);
         loop {
+            // It is read again: on llvmpipe, what a loop read from a buffer is 0 in lanes that left early.
+            var own = copy_vertex(piece, stretch, start, corner, first + firstTrailingBit(left), INSETS[attempt]);
             let path = path_through(own.spot);
             let uvs = corner_uvs(piece, own.spot.quad);
             loop {
