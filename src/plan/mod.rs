@@ -166,9 +166,12 @@ impl Plan {
             .shapes()
             .any(|shape| !matches!(shape, Shape::Curve(_) | Shape::Surface(_) | Shape::Cage(_)))
         {
+            // An edge need not be within the box of its surface.
+            let extent = model.extent();
+            Frame::new(extent.union(layout.bounds))?;
             let (distance, share) = match weld {
                 Weld::Within(distance) => (distance, 1.0),
-                _ => (SEWING * model.extent().diagonal(), 4.0 * SEWING),
+                _ => (SEWING * extent.diagonal(), 4.0 * SEWING),
             };
             let sewing = Gaps {
                 distance: distance.max(resolution),

@@ -284,3 +284,11 @@ fn a_face_that_cannot_be_satisfied_stops_splitting_its_edges_and_says_so() {
     assert!((1..20_000).contains(&stream.size().triangles), "{:?}", stream.size());
     assert!(stream.warnings().iter().any(|warning| warning.contains("not assured")));
 }
+
+#[test]
+fn an_edge_beyond_single_precision_is_refused_wherever_its_surface_is() {
+    let wild = Curve::bezier([[1.0, 0.0, 0.0], [0.0, 1.0, 1e100], [-1.0, 0.0, 0.0]]).unwrap();
+    let back = line([-1.0, 0.0, 0.0], [1.0, 0.0, 0.0]);
+    let face = Face::new(plane(0.0)).with_loop([along(wild), along(back)]);
+    assert!(matches!(Plan::new(&model([face])), Err(Error::Limit(_))));
+}

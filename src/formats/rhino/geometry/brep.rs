@@ -142,6 +142,14 @@ impl Builder<'_> {
         let is_sound =
             !(is_vast(face.surface.bounds().diagonal()) && reach(&face).is_some_and(is_vast));
         ensure(is_sound, "its surface reaches a thousand times further than the edges do")?;
+        let own = face.surface.bounds();
+        let is_near = |trim: &Trim| match trim {
+            Trim::Space { curve, .. } | Trim::Coedge { curve, .. } => {
+                own.union(curve.bounds()).diagonal() <= MAX_REACH * MAX_REACH * own.diagonal()
+            }
+            Trim::Parameters(_) => true,
+        };
+        ensure(face.loops.iter().flatten().all(is_near), "an edge is nowhere near its surface")?;
         Ok((if record.reversed { turned_over(face) } else { face }, flaw))
     }
 
