@@ -117,7 +117,8 @@ impl HeightMap {
             }
             errors[k] = errors[k - 1].max(SHARE * most);
         }
-        errors[0] = 0.5 * errors[1];
+        // Where the kinks of both axes cross, each adds a quarter of its second difference.
+        errors[0] = 0.5 / SHARE * errors[1];
         errors
     }
 
