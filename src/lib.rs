@@ -42,6 +42,7 @@ mod faces;
 pub mod formats;
 mod frame;
 pub mod gpu;
+mod measure;
 mod mesh;
 mod model;
 mod plan;
@@ -61,6 +62,7 @@ pub use detail::{Detail, View};
 pub use displacement::Displacement;
 pub use error::Error;
 pub use faces::{FaceEdge, Triangulation};
+pub use measure::{CurveKind, MassProperties, SurfaceKind};
 pub use mesh::{Group, Instance, Mesh, Vertex};
 pub use model::{
     Axis, Boundary, Cage, Face, Fill, FillRule, Model, Object, Part, Shape, Triangles, Trim,

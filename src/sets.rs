@@ -75,3 +75,13 @@ pub(crate) fn windings(
         twisted.into_iter().map(|piece| roots[piece] / 2).collect();
     (roots, twisted.len())
 }
+
+/// The use of an edge by a piece of a surface.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Side {
+    /// Any name for the edge.
+    pub edge: [u32; 2],
+    pub piece: u32,
+    /// Whether the piece's border runs with the edge.
+    pub forwards: bool,
+}

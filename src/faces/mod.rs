@@ -11,6 +11,7 @@ mod fill;
 mod geometry;
 mod meshing;
 pub(crate) mod nets;
+pub(crate) mod outline;
 mod run;
 pub(crate) mod sheet;
 mod sizing;
@@ -28,6 +29,8 @@ pub(crate) use copies::Selection;
 use dicing::base::Base;
 use facets::Facets;
 use fill::Flat;
+pub(crate) use geometry::chart::{Chart, plane_through};
+pub(crate) use geometry::path::Path;
 pub(crate) use meshing::side::on_cubic;
 use topology::body::Body;
 pub use triangulation::{FaceEdge, Triangulation};
@@ -93,6 +96,13 @@ pub(crate) struct Gaps {
     /// The widest as a fraction of a part's own size, which keeps the small parts of an assembly whole.
     pub share: f64,
     pub between_faces: bool,
+}
+
+impl Gaps {
+    /// The widest in the units of faces that are placed at most at this scale. A part has a size.
+    pub fn weld(self, scale: f64, size: Option<f64>) -> f64 {
+        (self.distance / scale).min(size.map_or(f64::INFINITY, |size| self.share * size))
+    }
 }
 
 enum Pending<'a> {
@@ -208,8 +218,7 @@ impl Faces {
         let prepare =
             |(pending, (_, placements)): (&Pending<'_>, &(String, Vec<DAffine3>))| match pending {
                 Pending::Faces(all, size) => {
-                    let weld = (sewing.distance / scales(placements).fold(0.0, f64::max))
-                        .min(size.map_or(f64::INFINITY, |size| sewing.share * size));
+                    let weld = sewing.weld(scales(placements).fold(0.0, f64::max), *size);
                     Source::Body(Body::new(all, weld, sewing.between_faces))
                 }
                 Pending::Fill(fill) => Source::Fill(Flat::new(fill)),

@@ -18,6 +18,8 @@ const BASE_TURN: f64 = 0.8;
 pub(super) struct Sizing {
     /// Whether the triangles are to be diced, and so must not fold when they are.
     pub is_base: bool,
+    /// Whether each face's mesh keeps its outline.
+    pub keeps_outlines: bool,
     /// A fixed number of segments for each span, or 0.
     pub segments: u32,
     /// In radians.
@@ -52,6 +54,7 @@ impl Sizing {
         let coarsest = (COARSEST * bounds.diagonal()).max(f64::MIN_POSITIVE);
         let coarse = Self {
             is_base: false,
+            keeps_outlines: false,
             segments: request.segments as u32,
             angle: WIDEST_TURN,
             distance: coarsest,
@@ -76,10 +79,19 @@ impl Sizing {
     }
 
     pub fn for_base(bounds: Bounds) -> Self {
-        let distance = (BASE * bounds.diagonal()).max(f64::MIN_POSITIVE);
-        let rounding = 4e-7 * bounds.diagonal();
+        Self { is_base: true, ..Self::coarse(bounds.diagonal()) }
+    }
+
+    /// For triangles that only say what is inside each face and each shell of a body of this size.
+    pub fn for_outlines(size: f64) -> Self {
+        Self { keeps_outlines: true, ..Self::coarse(size) }
+    }
+
+    fn coarse(size: f64) -> Self {
+        let (distance, rounding) = ((BASE * size).max(f64::MIN_POSITIVE), 4e-7 * size);
         Self {
-            is_base: true,
+            is_base: false,
+            keeps_outlines: false,
             segments: 0,
             angle: BASE_TURN,
             distance,

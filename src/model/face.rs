@@ -119,7 +119,7 @@ impl Face {
     }
 
     /// Points on the loops, and on the surface if they do not bound it.
-    pub(super) fn extent(&self) -> Bounds {
+    pub(crate) fn extent(&self) -> Bounds {
         const SAMPLES: usize = 24;
         let of_trim = |trim: &Trim| match trim {
             Trim::Parameters(curve) => {

@@ -16,6 +16,7 @@ mod rim;
 mod seams;
 pub(crate) mod source;
 pub(crate) mod spacing;
+pub(crate) mod welded;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -169,15 +170,7 @@ impl Plan {
             // An edge need not be within the box of its surface.
             let extent = model.extent();
             Frame::new(extent.union(layout.bounds))?;
-            let (distance, share) = match weld {
-                Weld::Within(distance) => (distance, 1.0),
-                _ => (SEWING * extent.diagonal(), 4.0 * SEWING),
-            };
-            let sewing = Gaps {
-                distance: distance.max(resolution),
-                share,
-                between_faces: weld != Weld::Never,
-            };
+            let sewing = weld.gaps(extent, resolution);
             layout.faces = Faces::new(model, layout.surfaces_are_faces, sewing).into();
             layout.faces.describe_sewn(&mut topology);
         }
@@ -252,6 +245,15 @@ impl Plan {
 }
 
 impl Weld {
+    /// What is closed between the trimmed faces of a model with this extent.
+    pub(crate) fn gaps(self, extent: Bounds, resolution: f64) -> Gaps {
+        let (distance, share) = match self {
+            Self::Within(distance) => (distance, 1.0),
+            _ => (SEWING * extent.diagonal(), 4.0 * SEWING),
+        };
+        Gaps { distance: distance.max(resolution), share, between_faces: self != Self::Never }
+    }
+
     fn distance(self, diagonal: f64) -> Result<Option<f64>, Error> {
         match self {
             Self::Auto => Ok(Some(AUTO_WELD * diagonal)),

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::side::EdgePiece;
 use super::wedge::Wedges;
 use crate::faces::domain::node::{EdgeSamples, Key, key_of};
+use crate::faces::outline::{ClosedShell, Segment};
 use crate::faces::topology::body::Body;
 
 /// The troubles that many faces of one body may have, and that are reported together.
@@ -44,6 +45,10 @@ pub(crate) struct FaceMesh {
     pub cut_segments: Vec<([Key; 2], EdgePiece)>,
     /// Only a base has these.
     pub wedges: Wedges,
+    /// The border on the chart, if the sizing keeps it.
+    pub outline: Vec<Segment>,
+    /// The shell that the face is in, if that is closed.
+    pub shell: Option<ClosedShell>,
 }
 
 impl FaceMesh {

@@ -19,6 +19,7 @@ use crate::faces::domain::delaunay::{
 };
 use crate::faces::domain::node::{EdgeSamples, Source};
 use crate::faces::domain::unroll::Unroller;
+use crate::faces::outline;
 use crate::faces::sizing::Sizing;
 use crate::faces::topology::body::Body;
 use crate::faces::topology::face::SewnFace;
@@ -319,6 +320,9 @@ impl Attempt<'_> {
         let trouble = (domain.mesh.num_vertices() >= MAX_VERTICES)
             .then_some("it is coarser than was asked, because a face stops at 3 million vertices");
         let (mut mesh, inside) = (FaceMesh { trouble, ..FaceMesh::default() }, domain.inside());
+        if self.sizing.keeps_outlines {
+            mesh.outline = outline::segments(self.body, domain, &inside);
+        }
         mesh.triangles.reserve_exact(inside.len());
         // Only a vertex at a pole or on a crease can have more than one probe.
         let mut plain: Vec<u32> = vec![u32::MAX; domain.mesh.num_vertices()];

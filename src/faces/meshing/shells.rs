@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::face_mesh::FaceMesh;
 use super::nesting::{Shell, depths};
 use crate::faces::domain::node::Key;
+use crate::faces::outline::ClosedShell;
 use crate::faces::topology::body::Body;
 use crate::sets::windings;
 
@@ -40,17 +41,21 @@ pub(super) fn orient(body: &Body, meshes: &mut [FaceMesh], error: f64) -> Vec<([
     let shell = |faces: &[usize]| Shell::new(faces, meshes, !is_open[roots[faces[0]] / 2]);
     let shells: Vec<Shell> =
         members.chunk_by(|&a, &b| roots[a] / 2 == roots[b] / 2).map(shell).collect();
-    let is_inverted = |(shell, depth): (&Shell, usize)| {
+    let is_inverted = |(shell, &depth): (&Shell, &usize)| {
         if shell.is_closed {
             return (shell.volume(meshes) < 0.0) != (depth % 2 == 1);
         }
         let as_given = |&&face: &&usize| meshes[face].flipped == body.faces[face].reversed;
         2 * shell.faces.iter().filter(as_given).count() < shell.faces.len()
     };
-    let inverted: Vec<bool> =
-        shells.par_iter().zip(depths(body, meshes, &shells, error)).map(is_inverted).collect();
-    for (shell, inverted) in shells.iter().zip(inverted) {
-        shell.faces.iter().for_each(|&face| meshes[face].flipped ^= inverted);
+    let depths = depths(body, meshes, &shells, error);
+    let inverted: Vec<bool> = shells.par_iter().zip(&depths).map(is_inverted).collect();
+    for (number, shell) in shells.iter().enumerate() {
+        let closed = ClosedShell { number: number as u32, is_void: depths[number] % 2 == 1 };
+        for &face in &shell.faces {
+            meshes[face].flipped ^= inverted[number];
+            meshes[face].shell = shell.is_closed.then_some(closed);
+        }
     }
     let forwards = |side: &&Side| side.2 != meshes[side.1 as usize].flipped;
     let open = groups().filter(|group| 2 * group.iter().filter(forwards).count() != group.len());
