@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::args::InfoArgs;
 use crate::console::{self, counted, printable, rounded};
+use crate::masses::Masses;
 use crate::{input, progress};
 
 /// The most names or lengths in one line of text. JSON has them all.
@@ -36,10 +37,12 @@ struct Facts {
     /// How many joints of curves, and seams of patches, have each continuity.
     joints: BTreeMap<String, usize>,
     seams: BTreeMap<String, usize>,
+    masses: Masses,
 }
 
 impl Facts {
     fn new(model: &Model) -> Result<Self> {
+        let masses = Masses::new(model)?;
         let tolerance = input::default_tolerance(model);
         let plan = Plan::with_weld(model, Weld::ForTolerance(tolerance))?;
         let faces = plan.triangulate(&Detail::tolerance(tolerance))?;
@@ -49,6 +52,7 @@ impl Facts {
             warnings: faces.warnings().into(),
             joints: BTreeMap::new(),
             seams: BTreeMap::new(),
+            masses,
         };
         let curves = model
             .shapes()
@@ -89,7 +93,7 @@ fn count(model: &Model, test: impl Fn(&Shape) -> bool) -> usize {
 fn as_json(Document { model, format, warnings, .. }: &Document, facts: &Facts) -> Value {
     let warnings = warnings.iter().map(ToString::to_string).chain(facts.warnings.clone());
     let (topology, extent) = (&facts.topology, facts.extent);
-    json!({
+    let mut all = json!({
         "format": format.to_string(),
         "objects": model.objects.iter().map(|object| &object.name).collect::<Vec<&String>>(),
         "hidden": hidden(model),
@@ -118,7 +122,9 @@ fn as_json(Document { model, format, warnings, .. }: &Document, facts: &Facts) -
         "open_borders": topology.open_borders,
         "open_length": topology.open_borders.iter().sum::<f64>() + 0.0,
         "warnings": warnings.collect::<Vec<String>>(),
-    })
+    });
+    facts.masses.json(model).into_iter().for_each(|(key, value)| all[key] = value);
+    all
 }
 
 fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
@@ -237,5 +243,7 @@ fn as_text(Document { model, format, .. }: &Document, facts: &Facts) -> String {
             ("open borders", if open.is_empty() { "none".into() } else { lengths() }),
         ]);
     }
-    rows.iter().map(|(label, value)| format!("{label:<16}{value}\n")).collect()
+    rows.extend(facts.masses.rows(model, extent.diagonal()));
+    let lines = rows.iter().map(|(label, value)| format!("{label:<16}{value}\n"));
+    lines.chain([facts.masses.table(model, extent.diagonal())]).collect()
 }

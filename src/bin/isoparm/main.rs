@@ -10,6 +10,7 @@ mod device;
 mod displace;
 mod info;
 mod input;
+mod masses;
 mod mesh;
 mod picture;
 mod progress;
