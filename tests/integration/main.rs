@@ -30,9 +30,11 @@ mod families;
 mod gallery;
 #[cfg(feature = "formats")]
 mod instances;
+mod kinds;
 mod known_values;
 #[cfg(feature = "formats")]
 mod large;
+mod measuring;
 mod moving;
 mod operations;
 #[cfg(feature = "cli")]
