@@ -30,7 +30,7 @@ impl Model {
     /// and coordinates.
     ///
     /// They are integrals over the true surfaces, sewn as by [`Plan::new`](crate::Plan::new). Exact
-    /// shapes come out to eight digits or more, cages to about five, and a file with gaps no better
+    /// shapes come out to eight digits or more, cages to three to seven, and a file with gaps no better
     /// than its gaps. Curves have nothing.
     ///
     /// A shell may be closed only by the loose faces or surfaces of several objects. Each has its
