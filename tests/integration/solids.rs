@@ -53,6 +53,21 @@ fn a_void_behind_a_wall_that_is_thinner_than_the_tolerance_is_a_void() {
     assert!(volume(&triangles(&mesh)) < 0.75 * BALL);
 }
 
+#[test]
+fn a_void_whose_flat_faces_are_level_with_edges_around_it_is_a_void() {
+    let about_y = |profile: &[[f64; 2]]| {
+        let points = Vec::from_iter(profile.iter().map(|&[x, y]| [x, y, 0.0]));
+        let turned = |ends: &[[f64; 3]]| {
+            Surface::revolve(&line(ends[0], ends[1]), [0.0; 3], [0.0, 1.0, 0.0], 360.0).unwrap()
+        };
+        Vec::from_iter(points.windows(2).map(turned).map(Face::new))
+    };
+    let drum = about_y(&[[0., 0.], [2., 0.], [2., 1.], [2., 2.], [2., 3.], [0., 3.]]);
+    let void = about_y(&[[0., 1.], [1., 1.], [1., 2.], [0., 2.]]);
+    let [mesh, _] = meshes(&solid([drum, void].concat()), DETAIL);
+    assert_solid(&mesh, 11.0 * PI);
+}
+
 /// A prism of height 1 over a polygon, with edges that its faces share.
 fn prism(corners: &[[f64; 2]]) -> Vec<Face> {
     let (count, at) = (corners.len(), |k: usize, z| {

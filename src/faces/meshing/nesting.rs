@@ -13,6 +13,9 @@ use crate::faces::topology::body::Body;
 const PROBES: usize = 24;
 /// Where in a triangle it is probed: no simple fractions, so that rays miss the sides of others.
 const WEIGHTS: [f64; 3] = [0.291_7, 0.338_9, 0.369_4];
+/// How a ray leans off +z. A flat face of a void is often level with edges of the shell around it,
+/// and a ray within that plane would pass between their triangles.
+const LEAN: DVec3 = DVec3::new(3.1e-4, 7.3e-4, 0.0);
 
 /// Faces that edges connect, wound alike.
 pub(super) struct Shell {
@@ -90,6 +93,8 @@ struct Container<'a> {
     error: f64,
     /// 1 if the shell faces outward as it is wound, or else -1.
     outward: f64,
+    /// The greatest z.
+    top: f64,
 }
 
 impl<'a> Container<'a> {
@@ -98,7 +103,8 @@ impl<'a> Container<'a> {
             boxed(Bounds::around(meshes[triangle.0].corners(&triangle.1)), triangle)
         };
         let triangles = RTree::bulk_load(shell.triangles(meshes).map(entry).collect());
-        Self { body, meshes, triangles, error, outward: shell.volume(meshes).signum() }
+        let (outward, top) = (shell.volume(meshes).signum(), shell.bounds.max[2]);
+        Self { body, meshes, triangles, error, outward, top }
     }
 
     /// Shells that coincide, or that overlap in part, do not contain each other.
@@ -144,11 +150,14 @@ impl<'a> Container<'a> {
         near.filter_map(|entry| above(entry.data)).min_by(|a, b| a.abs().total_cmp(&b.abs()))
     }
 
-    /// The triangles that a ray along +z meets.
+    /// The triangles that a ray nearly along +z meets.
     fn crossings(&self, point: DVec3) -> usize {
-        let ray = AABB::from_corners(point.into(), point.with_z(f64::MAX).into());
+        let height = (self.top - point.z).max(0.0);
+        let ray = AABB::from_corners(point.into(), (point + height * LEAN).with_z(f64::MAX).into());
+        let upright = |offset: DVec3| offset - offset.z * LEAN;
         let is_hit = |(face, corners): Triangle| {
-            let [a, b, c] = self.meshes[face].corners(&corners).map(|corner| corner - point);
+            let [a, b, c] =
+                self.meshes[face].corners(&corners).map(|corner| upright(corner - point));
             let shares = DVec3::new(
                 b.xy().perp_dot(c.xy()),
                 c.xy().perp_dot(a.xy()),
