@@ -23,6 +23,10 @@ pub(super) const MANY_SPANS: usize = 8;
 const MAX_KNOTS: usize = 6;
 /// Places on a chart, and shares of a segment, that are nearer than this are one.
 const SAME: f64 = 1e-12;
+/// A segment that rises by less than this share of its face adds nothing.
+const LEVEL: f64 = 1e-11;
+/// Over less than this share of a face, the value in the middle is as good as a rule.
+const NARROW: f64 = 1e-5;
 /// Fewer segments than this are not worth giving to another thread.
 const GRAIN: usize = 64;
 
@@ -41,7 +45,7 @@ pub(super) fn moments(outline: &Outline, apex: DVec3, size: f64) -> Moments {
     };
     let inner = usize::from(cost(1) < cost(0));
     let scale = Scale { floor: NEGLIGIBLE * outline.rough_area, size };
-    let integrand = Integrand { chart, apex, scale, inner, start: low[inner] };
+    let integrand = Integrand { chart, apex, scale, inner, start: low[inner], extent: high - low };
     let of_run = |run: &[Segment]| run.iter().map(|own| integrand.along(own)).sum::<Moments>();
     let total = match segments.len() {
         ..=GRAIN => of_run(segments),
@@ -190,6 +194,8 @@ struct Integrand<'a> {
     /// The axis along which F is integrated, and where that starts.
     inner: usize,
     start: f64,
+    /// The size of the face on the chart.
+    extent: DVec2,
 }
 
 impl Integrand<'_> {
@@ -203,7 +209,9 @@ impl Integrand<'_> {
 
     fn along_trace(&self, trace: &Trace<'_>) -> Moments {
         let outer = 1 - self.inner;
-        let is_level = |place: DVec2| (place[outer] - trace.ends[0][outer]).abs() < 0.01 * SAME;
+        let is_level = |place: DVec2| {
+            (place[outer] - trace.ends[0][outer]).abs() <= LEVEL * self.extent[outer]
+        };
         if is_level(trace.ends[1]) && [0.29, 0.63].iter().all(|&at| is_level(trace.place(at))) {
             return Moments::default();
         }
@@ -252,15 +260,25 @@ impl Integrand<'_> {
             let [point, du, dv] = self.chart.tangents(place);
             Moments::density(point - self.apex, du.cross(dv))
         };
+        if (end - start).abs() <= LEVEL * self.extent[self.inner] {
+            return Moments::default();
+        }
         // On a parallelogram every integrand is linear.
-        if self.chart.is_affine || (end - start).abs() < SAME {
+        if self.chart.is_affine {
             return density(start.midpoint(end)) * (end - start);
         }
-        let is_gentle = self.chart.surface.knots[self.inner].degree() == 1
-            || self.chart.spans.all[self.inner].len() >= MANY_SPANS;
+        let spans = self.chart.spans.all[self.inner].len() as f64;
+        let is_gentle =
+            self.chart.surface.knots[self.inner].degree() == 1 || spans >= MANY_SPANS as f64;
         let (mut sum, mut from) = (Moments::default(), start.min(end));
         for to in breaks(self.chart, self.inner, [start, end]).chain([start.max(end)]) {
-            (sum, from) = (sum + integral([from, to], is_gentle, self.scale, density), to);
+            // A small part of a span is as gentle as one of many.
+            let is_gentle = is_gentle || (to - from) * spans < 0.1;
+            let piece = match to - from < NARROW * self.extent[self.inner] / spans {
+                true => density(from.midpoint(to)) * (to - from),
+                false => integral([from, to], is_gentle, self.scale, density),
+            };
+            (sum, from) = (sum + piece, to);
         }
         sum * (end - start).signum()
     }
