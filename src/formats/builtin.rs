@@ -22,6 +22,7 @@ gallery!(
     "continuity" ".json",
     "flange" ".step",
     "mug" ".json",
+    "gearbox" ".step",
 );
 
 /// A built-in model, such as Martin Newell's `"teapot"`.
