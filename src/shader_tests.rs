@@ -253,8 +253,10 @@ fn rust_and_wgsl_agree_on_every_record() {
     agree!(module, "State", records::State: scales overflows error instances padding);
     agree!(module, "Tally", records::Tally: needed trials capacity vertices triangles lines listed);
     agree!(module, "Arguments", records::Arguments: triangles lines edges corners strokes outlines normals trial cells rings dice stitch displace jobs);
+    agree!(module, "Appearance", scene::StoredAppearance: color tint opacity is_capped padding);
     agree!(module, "Mark", scene::StoredMark: start width end hidden_opacity color);
-    agree!(module, "Scene", scene::Scene: camera_from_mesh projection eye surface_color curve_color viewport line_width normal_length
+    agree!(module, "Scene", scene::Scene: camera_from_mesh projection eye surface_color curve_color section section_depth
+        highlighted highlights viewport line_width normal_length
         shading flags curvature_range stripes pixel scale toward_eye isolines);
 }
 

@@ -4,7 +4,8 @@
 //   matrix         1 in each direction in which the surface is closed
 //   net            the Bézier nets of all its spans, row by row
 //   base           four columns in `nets` that place it; their spare lanes hold the normal's sign,
-//                  and the factor from kernel units to the buffers'
+//                  and the factor from kernel units to the buffers'. For drawing, a fifth has its
+//                  shape, its place in that, and 1 if its shell is closed
 //   first_border   its own colour, or 0
 
 const FACE = 1024u;

@@ -2,6 +2,8 @@
 
 // Whether a world is drawn.
 override INSTANCED = false;
+// Whether a section cuts it.
+override SECTIONED = false;
 
 // Its fields are explained on its twin in `src/render/scene.rs`.
 struct Scene {
@@ -10,6 +12,10 @@ struct Scene {
     eye: vec4f,
     surface_color: vec4f,
     curve_color: vec4f,
+    section: vec4f,
+    section_depth: vec4f,
+    highlighted: vec4u,
+    highlights: mat2x4f,
     viewport: vec2f,
     line_width: f32,
     normal_length: f32,
@@ -38,6 +44,24 @@ const ENCODE_SRGB = 1u;
 // Colours or overlays depend on which patch a vertex is of.
 const NEEDS_PATCH = 2u;
 const PATCH_BORDERS = 4u;
+// What is translucent is drawn after the rest.
+const TRANSLUCENT = 8u;
+// Some object is hidden.
+const HIDING = 16u;
+// The shells of untrimmed surfaces and cages are all closed.
+const CLOSED = 32u;
+
+// A place that nothing is drawn at.
+const NOWHERE = vec4(2.0, 2.0, 2.0, 1.0);
+
+// Its fields are explained on its twin, `StoredAppearance`.
+struct Appearance {
+    color: vec4f,
+    tint: vec4f,
+    opacity: f32,
+    is_capped: u32,
+    padding: vec2u,
+}
 
 struct Mark {
     start: vec3f,
@@ -48,8 +72,8 @@ struct Mark {
 }
 
 @group(0) @binding(0) var<uniform> scene: Scene;
-// Linear colours by object. A negative opacity stands for the style's colour.
-@group(0) @binding(1) var<storage> colors: array<vec4f>;
+// By object.
+@group(0) @binding(1) var<storage> appearances: array<Appearance>;
 @group(0) @binding(2) var<storage> marks: array<Mark>;
 @group(1) @binding(0) var<uniform> part: Part;
 @group(1) @binding(1) var patches: texture_2d<u32>;
@@ -95,24 +119,41 @@ fn placed_normal(instance: IsoparmInstance, normal: vec3f) -> vec3f {
     return normal;
 }
 
-// The patch that a vertex is of, or the draw's first if nothing depends on it.
-fn find_patch(vertex: u32) -> u32 {
-    var found = isoparm_draw.items.x;
-    let widest = select(0u, 1u << firstLeadingBit(part.patches), (scene.flags & NEEDS_PATCH) != 0u);
+// The patch that a vertex is of, among some. It is the first of them unless it is wanted.
+fn find_patch_among(range: vec2u, vertex: u32, is_wanted: bool) -> u32 {
+    var found = range.x;
+    let widest = select(0u, 1u << firstLeadingBit(max(range.y - range.x, 1u)), is_wanted);
     for (var step = widest; step > 0u; step >>= 1u) {
-        let probe = min(found + step, part.patches);
+        let probe = min(found + step, range.y);
         found = select(found, probe, offsets[probe][VERTICES] <= vertex);
     }
     return found;
 }
 
-fn object_color(instance: IsoparmInstance, index: u32, fallback: vec4f) -> vec4f {
-    var object = patch_at(index).object;
+// The patch that a vertex is of, or the draw's first if nothing depends on it.
+fn find_patch(vertex: u32) -> u32 {
+    let range = select(vec2(0u, part.patches), isoparm_draw.items, INSTANCED);
+    return find_patch_among(range, vertex, PICKING || (scene.flags & NEEDS_PATCH) != 0u);
+}
+
+fn object_of(instance: IsoparmInstance, index: u32) -> u32 {
     if INSTANCED {
-        object = isoparm_object(instance.index, object);
+        return isoparm_object(instance.index, patch_at(index).object);
     }
-    let color = colors[object];
-    return select(color, fallback, color.a < 0.0);
+    return patch_at(index).object;
+}
+
+fn own_or(own: vec4f, fallback: vec4f) -> vec4f {
+    return select(own, fallback, own.a < 0.0);
+}
+
+fn tinted(color: vec4f, tint: vec4f) -> vec4f {
+    return vec4(mix(color.rgb, tint.rgb, tint.a), color.a);
+}
+
+// How far a point in the camera's space is within what the section keeps.
+fn within_section(point: vec3f) -> f32 {
+    return -dot(scene.section, vec4(point, 1.0));
 }
 
 fn to_camera(position: vec3f) -> vec3f {

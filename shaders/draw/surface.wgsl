@@ -3,6 +3,16 @@
 override INSPECT = false;
 // Whether the plan has cages.
 override HAS_CAGES = false;
+// Which of the surfaces a pass draws.
+override LAYER = OPAQUE;
+
+const OPAQUE = 0u;
+const GLASS = 1u;
+const SOLIDS = 2u;
+const EVERYTHING = 3u;
+
+// A surface that a file makes clearer than this could be overlooked.
+const LEAST_OPACITY = 0.12;
 
 struct Shaded {
     @builtin(position) @invariant clip: vec4f,
@@ -20,6 +30,8 @@ struct Shaded {
     @location(7) @interpolate(flat, either) x_axis: vec3f,
     @location(8) @interpolate(flat, either) y_axis: vec3f,
     @location(9) @interpolate(flat, either) z_axis: vec3f,
+    // See `identify`.
+    @location(10) @interpolate(flat, either) identity: vec2u,
 }
 
 // Hues a golden angle apart, so that neighbours in the list differ most.
@@ -52,6 +64,27 @@ fn is_of_cage(piece: Patch) -> bool {
     return HAS_CAGES && is_cage(piece) && (piece.bits & FACE) == 0u;
 }
 
+// The colour of a surface with its opacity, and whether this pass draws it.
+struct Paint {
+    color: vec4f,
+    is_drawn: bool,
+}
+
+fn paint(instance: IsoparmInstance, index: u32, identity: vec3u) -> Paint {
+    let piece = patch_at(index);
+    let look = appearances[object_of(instance, index)];
+    let own = unpack4x8unorm(select(0u, piece.first_border, (piece.bits & FACE) != 0u));
+    var color = select(own_or(look.color, scene.surface_color), vec4(pow(own.rgb + 1e-6, vec3(2.2)), own.a), any(own != vec4(0.0)));
+    color = tinted(select(color, patch_color(index - isoparm_draw.items.x), scene.shading == PATCHES), look.tint);
+    color = tinted(color, scene.highlights[0] * f32(all(identity.xy == scene.highlighted.xy)));
+    color = tinted(color, scene.highlights[1] * f32(all(identity.xy == scene.highlighted.zw)));
+    color.a *= look.opacity;
+    let is_glass = color.a < 1.0 && (scene.flags & TRANSLUCENT) != 0u;
+    let is_solid = identity.z == 1u && look.is_capped == 1u;
+    let is_wanted = select(select(is_glass == (LAYER == GLASS), is_solid, LAYER == SOLIDS), true, LAYER == EVERYTHING);
+    return Paint(color, is_wanted && look.opacity > 0.0);
+}
+
 fn shade_vertex(vertex: Vertex, number: u32, copy: u32, corner: vec3f) -> Shaded {
     let instance = find_instance(copy);
     let index = find_patch(number);
@@ -61,18 +94,22 @@ fn shade_vertex(vertex: Vertex, number: u32, copy: u32, corner: vec3f) -> Shaded
         // A place that does not change draws no lines.
         place = select(vec2(0.37), place_on_quad(quad_uvs(patch_at(index).first.x), vertex.uv), is_charted(patch_at(index)));
     }
-    var color = object_color(instance, index, scene.surface_color);
-    let is_face = (patch_at(index).bits & FACE) != 0u;
-    let own = select(0u, patch_at(index).first_border, is_face);
-    color = select(color, vec4(pow(unpack4x8unorm(own).rgb + 1e-6, vec3(2.2)), 1.0), own != 0u);
-    color = select(color, patch_color(index - isoparm_draw.items.x), scene.shading == PATCHES);
+    let identity = identify(instance, patch_at(index));
+    let painted = paint(instance, index, identity);
     let point = to_camera(placed_point(instance, vertex.position));
     let in_world = placed_normal(instance, vertex.normal);
-    let normal = select(turn_to_camera(in_world), in_world, scene.shading == NORMALS);
-    let outlined = f32((scene.flags & PATCH_BORDERS) != 0u && !is_face);
+    let normal = select(turn_to_camera(in_world), in_world, scene.shading == NORMALS || PICKING);
+    let outlined = f32((scene.flags & PATCH_BORDERS) != 0u && (patch_at(index).bits & FACE) == 0u);
     let axes = instance.transform;
-    let clip = scene.projection * vec4(point, 1.0);
-    return Shaded(clip, point, normal, place, corner, color, index, outlined, axes[0].xyz, axes[1].xyz, axes[2].xyz);
+    let clip = select(NOWHERE, scene.projection * vec4(point, 1.0), painted.is_drawn);
+    return Shaded(clip, point, normal, place, corner, painted.color, index, outlined, axes[0].xyz, axes[1].xyz, axes[2].xyz, identity.xy);
+}
+
+// Derivatives must be taken before this.
+fn cut_away(point: vec3f) {
+    if SECTIONED && within_section(point) < 0.0 {
+        discard;
+    }
 }
 
 @vertex
@@ -93,7 +130,8 @@ fn light(albedo: vec3f, normal: vec3f, eye: vec3f) -> vec3f {
     let key = vec3(-0.45, 0.65, 0.612) * turn;
     let fill = vec3(0.8, 0.05, 0.598) * turn;
     let rim = vec3(0.55, 0.5, -0.669) * turn;
-    let sky = mix(vec3(0.05, 0.045, 0.04), vec3(0.17, 0.19, 0.23), 0.5 + 0.5 * normal.y);
+    // The ground's share keeps undersides readable.
+    let sky = mix(vec3(0.13, 0.12, 0.11), vec3(0.17, 0.19, 0.23), 0.5 + 0.5 * normal.y);
     let diffuse = sky + vec3(0.85, 0.8, 0.72) * saturate(dot(normal, key)) + vec3(0.16, 0.19, 0.25) * saturate(dot(normal, fill));
     let grazing = pow(1.0 - saturate(dot(normal, eye)) * 0.999, 4.0);
     let mirror = reflect(-eye, normal);
@@ -143,7 +181,9 @@ fn wire_ink(corner: vec3f) -> f32 {
 @fragment
 fn fill_fragment(in: Shaded) -> @location(0) vec4f {
     let wire = select(vec3(0.012), vec3(0.6), dot(in.color.rgb, vec3(1.0)) < 0.3);
-    return output(mix(in.color.rgb, wire, wire_ink(in.corner)), in.color.a);
+    let color = mix(in.color.rgb, wire, wire_ink(in.corner));
+    cut_away(in.point);
+    return output(color, in.color.a);
 }
 
 @fragment
@@ -178,5 +218,38 @@ fn surface_fragment(in: Shaded) -> @location(0) vec4f {
     var cover = wire_ink(in.corner);
     cover = max(cover, 0.6 * f32(scene.isolines > 0.0) * grid_ink(in.place, scene.isolines, 0.5 * scene.line_width));
     cover = max(cover, in.outlined * grid_ink(in.place, 1.0, scene.line_width));
-    return output(mix(color, INK, cover), 1.0);
+    cut_away(in.point);
+    // The nearest layer of glass is drawn twice, and the two together have its opacity.
+    let half = 1.0 - sqrt(1.0 - clamp(in.color.a, LEAST_OPACITY, 1.0));
+    return output(mix(color, INK, cover), select(1.0, half, LAYER == GLASS));
+}
+
+// For passes that only write depths or count in the stencil.
+@fragment
+fn blank_fragment(in: Shaded) -> @location(0) vec4f {
+    cut_away(in.point);
+    return vec4(0.0);
+}
+
+struct Swollen {
+    @builtin(position) clip: vec4f,
+    @location(0) point: vec3f,
+}
+
+// Back faces, moved out by the width of an edge, show only around silhouettes.
+@vertex
+fn silhouette_vertex(vertex: Vertex, @builtin(vertex_index) number: u32, @builtin(instance_index) copy: u32) -> Swollen {
+    let instance = find_instance(copy);
+    let point = to_camera(placed_point(instance, vertex.position));
+    let normal = normalize(turn_to_camera(placed_normal(instance, vertex.normal)));
+    let width = EDGE_WIDTH * scene.line_width * scene.pixel * abs((scene.projection * vec4(point, 1.0)).w);
+    // Moving it back as well keeps it behind the faces that meet it.
+    let clip = scene.projection * vec4(point + width * (normal - 2.0 * to_eye(point)), 1.0);
+    return Swollen(select(NOWHERE, clip, paint(instance, find_patch(number), vec3(0u)).is_drawn), point);
+}
+
+@fragment
+fn silhouette_fragment(in: Swollen) -> @location(0) vec4f {
+    cut_away(in.point);
+    return output(INK, 1.0);
 }

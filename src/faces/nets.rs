@@ -7,7 +7,7 @@ use super::geometry::chart::Chart;
 use super::run::Run;
 use crate::frame::Frame;
 use crate::spline::bezier::elevation;
-use crate::tables::{Kind, Patch};
+use crate::tables::{Kind, Label, Patch};
 
 #[derive(Default)]
 pub(crate) struct Nets {
@@ -34,18 +34,16 @@ impl Nets {
         run: &Run,
         surface: Option<(&Chart, bool)>,
         color: Option<[f32; 4]>,
+        is_closed: bool,
         frame: Frame,
     ) {
-        let blank = Patch {
-            uv: [0.0, 0.0, 1.0, 1.0],
-            bits: Patch::FACE,
-            object: run.object as u32,
-            ..bytemuck::Zeroable::zeroed()
-        };
+        let blank =
+            Patch { uv: [0.0, 0.0, 1.0, 1.0], bits: Patch::FACE, ..bytemuck::Zeroable::zeroed() };
         let Some((chart, flipped)) = surface else {
             let shared =
                 *self.collapsed.get_or_insert_with(|| add_collapsed(blank, &mut self.points));
-            return self.patches.push(Patch { object: blank.object, ..shared });
+            let columns = glam::Mat4::IDENTITY.to_cols_array_2d();
+            return self.place(run, shared, columns, is_closed);
         };
         // Nets are measured from their own middle, so a far-away part loses nothing.
         let (center, size) =
@@ -64,13 +62,21 @@ impl Nets {
             [if flipped { -1.0 } else { 1.0 }, frame.scale.recip() as f32];
         let color =
             color.map_or([0; 4], |color| color.map(|channel| (255.0 * channel).round() as u8));
-        self.patches.push(Patch {
-            base: self.points.len() as u32,
-            first_border: u32::from_le_bytes(color),
-            object: blank.object,
-            ..shared
-        });
+        self.place(
+            run,
+            Patch { first_border: u32::from_le_bytes(color), ..shared },
+            columns,
+            is_closed,
+        );
+    }
+
+    fn place(&mut self, run: &Run, shared: Patch, columns: [[f32; 4]; 4], is_closed: bool) {
+        let Label { object, shape, face, .. } = run.label(0);
+        self.patches.push(Patch { base: self.points.len() as u32, object, ..shared });
         self.points.extend(columns);
+        if !self.is_compact {
+            self.points.push([shape, face, is_closed.into(), 0].map(f32::from_bits));
+        }
     }
 }
 
@@ -88,9 +94,8 @@ pub(super) fn net_len(chart: &Chart) -> usize {
 fn add_collapsed(blank: Patch, nets: &mut Vec<[f32; 4]>) -> Patch {
     let (first, order) = (nets.len() as u32, Kind::new(false, 1, true).order);
     nets.push([0.0, 1.0, 0.0, 0.0]);
-    nets.extend(glam::Mat4::IDENTITY.to_cols_array_2d());
     nets.extend(std::iter::repeat_n([0.0, 0.0, 0.0, 1.0], order * order));
-    Patch { first: [first; 2], count: [1; 2], base: first + 1, net: first + 5, ..blank }
+    Patch { first: [first; 2], count: [1; 2], net: first + 1, ..blank }
 }
 
 /// Adds a chart's breaks and Bézier nets, and returns the record that finds them.

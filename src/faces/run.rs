@@ -13,7 +13,7 @@ pub(crate) struct Run {
     pub face: usize,
     pub object: usize,
     /// The shape, and the place in it.
-    label: [usize; 2],
+    pub label: [usize; 2],
     pub placement: DAffine3,
 }
 

@@ -148,8 +148,13 @@ impl Triangulation {
     pub(crate) fn nets(&self, sheet: &Sheet) -> Nets {
         let mut nets = Nets::default();
         for run in &sheet.runs {
-            let surface = self.chart(run).map(|chart| (chart, self.mesh_of(run).flipped));
-            nets.add(run, surface, self.faces.group(run).color, sheet.frame);
+            let mesh = self.mesh_of(run);
+            let surface = self.chart(run).map(|chart| (chart, mesh.flipped));
+            let is_closed = match &*self.faces.sources[run.source] {
+                Source::Facets(facets) => facets.mesh.open.is_empty(),
+                _ => mesh.shell.is_some(),
+            };
+            nets.add(run, surface, self.faces.group(run).color, is_closed, sheet.frame);
         }
         nets
     }

@@ -23,6 +23,8 @@ pub struct FaceEdge {
     pub points: Vec<[f64; 3]>,
     /// Whether the mesh is open along it.
     pub is_open: bool,
+    /// A shape that has it, counted through the model.
+    pub shape: usize,
 }
 
 /// The triangles of a plan's trimmed faces and fills at one detail, before a backend evaluates
@@ -34,6 +36,7 @@ pub struct Triangulation {
     pub(super) meshes: Arc<[Arc<BodyMesh>]>,
     pub(crate) error: f64,
     warnings: Vec<String>,
+    warned_faces: Vec<[usize; 2]>,
 }
 
 impl Triangulation {
@@ -80,26 +83,33 @@ impl Triangulation {
     }
 
     fn of_meshes(faces: &Arc<Faces>, meshes: Vec<Arc<BodyMesh>>, errors: Vec<f64>) -> Self {
-        let mut warnings: Vec<String> = Vec::new();
-        for ((source, mesh), (object, placements)) in
-            faces.sources.iter().zip(&meshes).zip(&faces.placed)
-        {
-            let own = match &**source {
-                Source::Body(body) => {
-                    body_warnings(body, mesh, scales(placements).fold(0.0, f64::max))
-                }
-                Source::Fill(_) => {
-                    mesh.faces.iter().filter_map(|mesh| mesh.warning("a fill")).collect()
-                }
-                Source::Facets(facets) => {
-                    let scale = scales(placements).fold(0.0, f64::max);
-                    Vec::from_iter(not_closed(mesh, scale).filter(|_| facets.is_solid))
-                }
+        let (mut warnings, mut warned_faces) = (Vec::<String>::new(), Vec::<[usize; 2]>::new());
+        // The warnings name the object that has the last copy.
+        let mut copies: Vec<Option<&Instance>> = vec![None; faces.sources.len()];
+        faces.instances.iter().for_each(|instance| copies[instance.source] = Some(instance));
+        for (index, (source, mesh)) in faces.sources.iter().zip(&meshes).enumerate() {
+            let ((object, placements), Some(copy)) = (&faces.placed[index], copies[index]) else {
+                continue;
             };
-            warnings.extend(own.into_iter().map(|warning| format!("{object}, {warning}")));
+            let scale = scales(placements).fold(0.0, f64::max);
+            let own = match &**source {
+                Source::Body(body) => body_warnings(body, mesh, scale),
+                Source::Fill(_) => mesh
+                    .faces
+                    .iter()
+                    .filter_map(|mesh| Some((0, mesh.warning("a fill")?)))
+                    .collect(),
+                Source::Facets(facets) => Vec::from_iter(
+                    not_closed(mesh, scale).filter(|_| facets.is_solid).map(|text| (0, text)),
+                ),
+            };
+            for (face, warning) in own {
+                warnings.push(format!("{object}, {warning}"));
+                warned_faces.push(copy.run(face).label);
+            }
         }
         let error = errors.into_iter().fold(0.0, f64::max);
-        Self { faces: faces.clone(), meshes: meshes.into(), error, warnings }
+        Self { faces: faces.clone(), meshes: meshes.into(), error, warnings, warned_faces }
     }
 
     /// Adds the counts, and the open borders as the triangles have them.
@@ -111,6 +121,12 @@ impl Triangulation {
     /// and the solids whose meshes are not closed.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// For each of the [warnings](Self::warnings), a face that it is about, as in
+    /// [`Group::face`](crate::Group::face).
+    pub fn warned_faces(&self) -> &[[usize; 2]] {
+        &self.warned_faces
     }
 
     /// The box of the triangles where they are placed.
@@ -131,10 +147,17 @@ impl Triangulation {
             let BodyMesh { samples, open, .. } = &*self.meshes[instance.source];
             let placed =
                 |&(_, point): &(f64, DVec3)| instance.placement.transform_point3(point).into();
-            let used = samples.iter().zip(open).filter(|(samples, _)| !samples.is_empty());
-            used.map(move |(samples, &is_open)| FaceEdge {
+            let mut shapes = vec![instance.shapes[0]; samples.len()];
+            let faces =
+                self.faces.sources[instance.source].body().map_or(&[][..], |own| &own.faces);
+            for (face, &shape) in faces.iter().zip(&instance.shapes) {
+                face.coedges().for_each(|coedge| shapes[coedge.edge] = shape);
+            }
+            let used = samples.iter().zip(open).zip(shapes).filter(|own| !own.0.0.is_empty());
+            used.map(move |((samples, &is_open), shape)| FaceEdge {
                 points: samples.iter().map(placed).collect(),
                 is_open,
+                shape,
             })
         })
     }
@@ -149,25 +172,26 @@ impl Triangulation {
     }
 }
 
-/// `scale` takes lengths to the model's units.
-fn body_warnings(body: &Body, mesh: &BodyMesh, scale: f64) -> Vec<String> {
-    let (mut warnings, faces) = (body.warnings.clone(), || mesh.faces.iter().zip(&body.faces));
-    let is_common = |mesh: &FaceMesh| [Some(NO_AREA), Some(SLIVER)].contains(&mesh.trouble);
-    warnings.extend(
-        faces()
-            .filter(|(mesh, _)| !is_common(mesh))
-            .filter_map(|(mesh, face)| mesh.warning(&face.name)),
-    );
+/// Each warning with its face. `scale` takes lengths to the model's units.
+fn body_warnings(body: &Body, mesh: &BodyMesh, scale: f64) -> Vec<(usize, String)> {
+    let (mut warnings, faces) = (body.warnings.clone(), || 0..mesh.faces.len());
+    let of = |face: usize| Some((face, mesh.faces[face].warning(&body.faces[face].name)?));
+    let is_common = |face: usize| [Some(NO_AREA), Some(SLIVER)].contains(&mesh.faces[face].trouble);
+    warnings.extend(faces().filter(|&face| !is_common(face)).filter_map(of));
     for trouble in [NO_AREA, SLIVER] {
-        let mut alike = faces().filter(|(mesh, _)| mesh.trouble == Some(trouble));
-        if let Some(first) = alike.next().and_then(|(mesh, face)| mesh.warning(&face.name)) {
-            warnings.push(match alike.count() {
+        let mut alike = faces().filter(|&face| mesh.faces[face].trouble == Some(trouble));
+        if let Some((face, first)) = alike.next().and_then(of) {
+            let text = match alike.count() {
                 0 => first,
                 more => format!("{first}; the same goes for {more} more of its faces"),
-            });
+            };
+            warnings.push((face, text));
         }
     }
-    warnings.extend(not_closed(mesh, scale).filter(|_| body.is_solid));
+    if let Some(text) = not_closed(mesh, scale).filter(|_| body.is_solid) {
+        let is_open = |&face: &usize| body.faces[face].coedges().any(|own| mesh.open[own.edge]);
+        warnings.push((faces().find(is_open).unwrap_or(0), text));
+    }
     warnings
 }
 

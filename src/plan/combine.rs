@@ -114,6 +114,7 @@ impl Plan {
             #[cfg(feature = "formats")]
             textured: layouts().flat_map(|layout| &layout.textured).copied().collect(),
             is_labelled: faces.is_labelled,
+            is_closed: layouts().all(|layout| layout.is_closed),
             is_realtime: true,
             faces: faces.into(),
             members: layouts().cloned().collect(),

@@ -99,6 +99,8 @@ pub(crate) struct Layout {
     pub faces: Arc<Faces>,
     /// Whether untrimmed surfaces are among the faces, and so have no patches.
     pub surfaces_are_faces: bool,
+    /// Whether every shell of untrimmed surfaces and cages is closed.
+    pub is_closed: bool,
     /// For each shape, whether its points can be written.
     movable: Vec<bool>,
     /// Whether meshes have a group for each face, patch and span.
@@ -162,6 +164,7 @@ impl Plan {
         topology.curve_spans = tables.patches.len() - cells.len();
         drop(cells);
         let cages = Cages::new(model, &layout, &mut topology)?;
+        layout.is_closed = topology.closed_shells == topology.shells;
         let of_patches = topology.clone();
         if model
             .shapes()
@@ -311,6 +314,7 @@ impl Layout {
             #[cfg(feature = "formats")]
             up: model.up,
             faces: Arc::default(),
+            is_closed: true,
             is_labelled: false,
             is_realtime: false,
             displacement: None,

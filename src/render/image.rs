@@ -8,6 +8,7 @@ use crate::gpu::chunk::new_buffer;
 use crate::gpu::read::read;
 
 const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+pub(super) const DEPTH_AND_STENCIL: wgpu::TextureFormat = wgpu::TextureFormat::Depth24PlusStencil8;
 
 /// A picture in main memory.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,14 +29,14 @@ pub struct Canvas {
     depth: wgpu::TextureView,
 }
 
-fn texture(
-    context: &Context,
+pub(super) fn texture(
+    device: &wgpu::Device,
     size: [u32; 2],
     format: wgpu::TextureFormat,
     samples: u32,
     usage: wgpu::TextureUsages,
 ) -> wgpu::Texture {
-    context.device.create_texture(&wgpu::TextureDescriptor {
+    device.create_texture(&wgpu::TextureDescriptor {
         label: Some("isoparm canvas"),
         size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: 1 },
         mip_level_count: 1,
@@ -45,6 +46,20 @@ fn texture(
         usage: usage | wgpu::TextureUsages::RENDER_ATTACHMENT,
         view_formats: &[],
     })
+}
+
+/// A depth, and a stencil if the target has one, that last for one pass.
+pub(super) fn cleared_depth(
+    view: &wgpu::TextureView,
+    target: Target,
+) -> wgpu::RenderPassDepthStencilAttachment<'_> {
+    let (store, furthest) = (wgpu::StoreOp::Discard, f32::from(!target.reversed_depth));
+    wgpu::RenderPassDepthStencilAttachment {
+        view,
+        depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(furthest), store }),
+        stencil_ops: (target.has_stencil())
+            .then_some(wgpu::Operations { load: wgpu::LoadOp::Clear(0), store }),
+    }
 }
 
 impl Canvas {
@@ -61,6 +76,27 @@ impl Canvas {
         format: wgpu::TextureFormat,
         size: [u32; 2],
     ) -> Result<Self, Error> {
+        Self::with_depth(context, format, size, DEPTH)
+    }
+
+    /// Like [`Self::new`], with the stencil that the caps of a [section](super::Style::section) need.
+    ///
+    /// # Errors
+    /// As for [`Self::new`].
+    pub fn with_stencil(
+        context: &Context,
+        format: wgpu::TextureFormat,
+        size: [u32; 2],
+    ) -> Result<Self, Error> {
+        Self::with_depth(context, format, size, DEPTH_AND_STENCIL)
+    }
+
+    fn with_depth(
+        context: &Context,
+        format: wgpu::TextureFormat,
+        size: [u32; 2],
+        depth: wgpu::TextureFormat,
+    ) -> Result<Self, Error> {
         let ([width, height], limit) = (size, context.device.limits().max_texture_dimension_2d);
         if size.iter().any(|side| !(1..=limit).contains(side))
             || u64::from(width) * u64::from(height) > 1 << 25
@@ -72,17 +108,17 @@ impl Canvas {
         let has_samples = |format| {
             context.adapter.get_texture_format_features(format).flags.sample_count_supported(4)
         };
-        let samples = if has_samples(format) && has_samples(DEPTH) { 4 } else { 1 };
+        let samples = if has_samples(format) && has_samples(depth) { 4 } else { 1 };
         let view = |format| {
-            texture(context, size, format, samples, wgpu::TextureUsages::empty())
+            texture(&context.device, size, format, samples, wgpu::TextureUsages::empty())
                 .create_view(&Default::default())
         };
-        let target = Target { samples, ..Target::new(format, Some(DEPTH)) };
+        let target = Target { samples, ..Target::new(format, Some(depth)) };
         Ok(Self {
             target,
             size,
             multisampled: (samples > 1).then(|| view(format)),
-            depth: view(DEPTH),
+            depth: view(depth),
         })
     }
 
@@ -119,14 +155,7 @@ impl Canvas {
                     store,
                 },
             })],
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &self.depth,
-                depth_ops: Some(wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(0.0),
-                    store: wgpu::StoreOp::Discard,
-                }),
-                stencil_ops: None,
-            }),
+            depth_stencil_attachment: Some(cleared_depth(&self.depth, self.target)),
             ..Default::default()
         })
     }
@@ -152,8 +181,13 @@ impl Canvas {
                 )));
             }
         };
-        let output =
-            texture(context, self.size, self.target.color, 1, wgpu::TextureUsages::COPY_SRC);
+        let output = texture(
+            &context.device,
+            self.size,
+            self.target.color,
+            1,
+            wgpu::TextureUsages::COPY_SRC,
+        );
         draw(&mut self.begin(&mut encoder, &output.create_view(&Default::default()), background));
         let [width, height] = self.size.map(|side| side as usize);
         let row = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);

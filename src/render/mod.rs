@@ -2,12 +2,15 @@
 
 mod camera;
 mod image;
+mod pass;
 pub(crate) mod passes;
+mod picking;
 mod renderer;
 pub(crate) mod scene;
 mod style;
 
 pub use camera::Camera;
 pub use image::{Canvas, Image};
+pub use picking::{Identities, Picked, Seen};
 pub use renderer::{Renderer, Target};
-pub use style::{Mark, Shading, Style};
+pub use style::{Appearance, Highlight, Mark, Shading, Style};

@@ -2,7 +2,10 @@
 
 use std::sync::OnceLock;
 
+use wgpu::FrontFace;
+
 use super::Target;
+use super::pass::{Layer, Pass, Variant};
 use crate::Vertex;
 use crate::gpu::binding::Binding;
 use crate::gpu::instances::draws::{PLACING, layout_entry};
@@ -19,7 +22,9 @@ pub(crate) const SOURCE: &str = shaders!(
     "common/faces",
     "cages/surface",
     "draw/surface",
-    "draw/stroke"
+    "draw/stroke",
+    "draw/section",
+    "draw/picking"
 );
 
 /// The storage buffers that the vertex stage binds.
@@ -28,75 +33,6 @@ pub(super) const STORAGE_BUFFERS: u32 = 7;
 /// The tables of cages, each with its number among a chunk's bindings.
 pub(super) const OF_CAGES: [(Binding, u32); 3] =
     [(Binding::Cages, 11), (Binding::Refined, 12), (Binding::LeafNets, 13)];
-
-/// What a pipeline is specialised for, besides its pass.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Variant {
-    pub is_instanced: bool,
-    pub has_cages: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pass {
-    Surface,
-    Wireframe,
-    InspectedSurface,
-    InspectedWireframe,
-    Fills,
-    WireframeFills,
-    Curves,
-    Edges,
-    Normals,
-    HiddenMarks,
-    Marks,
-}
-
-impl Pass {
-    pub const ALL: [Self; 11] = {
-        use Pass::*;
-        [
-            Surface,
-            Wireframe,
-            InspectedSurface,
-            InspectedWireframe,
-            Fills,
-            WireframeFills,
-            Curves,
-            Edges,
-            Normals,
-            HiddenMarks,
-            Marks,
-        ]
-    };
-
-    pub fn is_surface(self) -> bool {
-        (self as usize) < Self::Fills as usize
-    }
-
-    pub fn is_indexed(self) -> bool {
-        matches!(self, Self::Surface | Self::InspectedSurface | Self::Fills)
-    }
-
-    fn fragment_entry(self) -> &'static str {
-        match self {
-            _ if self.is_surface() => "surface_fragment",
-            Self::Fills | Self::WireframeFills => "fill_fragment",
-            _ => "stroke_fragment",
-        }
-    }
-
-    fn vertex_entry(self) -> &'static str {
-        match self {
-            Self::Surface | Self::InspectedSurface | Self::Fills => "surface_vertex",
-            Self::Wireframe | Self::InspectedWireframe | Self::WireframeFills => "wireframe_vertex",
-            Self::Curves => "curve_vertex",
-            Self::Edges => "edge_vertex",
-            Self::Normals => "normal_vertex",
-            Self::HiddenMarks => "hidden_mark_vertex",
-            Self::Marks => "mark_vertex",
-        }
-    }
-}
 
 #[derive(Debug)]
 pub(super) struct Passes {
@@ -108,7 +44,7 @@ pub(super) struct Passes {
     layout: wgpu::PipelineLayout,
     module: wgpu::ShaderModule,
     /// For each variant.
-    built: [[OnceLock<wgpu::RenderPipeline>; Pass::ALL.len()]; 4],
+    built: Vec<[OnceLock<wgpu::RenderPipeline>; Pass::ALL.len()]>,
 }
 
 impl Passes {
@@ -153,28 +89,31 @@ impl Passes {
             label,
             source: wgpu::ShaderSource::Wgsl(SOURCE.into()),
         });
-        Self { device: device.clone(), target, groups, layout, module, built: Default::default() }
+        let built = (0..Variant::COUNT).map(|_| Default::default()).collect();
+        Self { device: device.clone(), target, groups, layout, module, built }
     }
 
     pub fn get(&self, pass: Pass, variant: Variant) -> &wgpu::RenderPipeline {
-        let variant = Variant { has_cages: variant.has_cages && pass.is_surface(), ..variant };
-        let place = usize::from(variant.is_instanced) + 2 * usize::from(variant.has_cages);
-        self.built[place][pass as usize].get_or_init(|| self.build(pass, variant))
+        let variant = variant.as_needed_by(pass);
+        self.built[variant.number()][pass as usize].get_or_init(|| self.build(pass, variant))
     }
 
     fn build(&self, pass: Pass, variant: Variant) -> wgpu::RenderPipeline {
-        use wgpu::CompareFunction::{Greater, GreaterEqual, Less, LessEqual};
-        let inspect = matches!(pass, Pass::InspectedSurface | Pass::InspectedWireframe);
+        let target = if variant.is_picking { self.target.for_picking() } else { self.target };
+        let layer = match pass.layer() {
+            Layer::Opaque if variant.is_picking => Layer::Everything,
+            layer => layer,
+        };
         let constants = [
-            ("INSPECT", inspect),
-            ("INSTANCED", variant.is_instanced),
-            ("HAS_CAGES", variant.has_cages),
-        ]
-        .map(|(name, is_set)| (name, f64::from(is_set)));
+            ("INSPECT", matches!(pass, Pass::InspectedSurface | Pass::InspectedWireframe).into()),
+            ("INSTANCED", variant.is_instanced.into()),
+            ("HAS_CAGES", variant.has_cages.into()),
+            ("SECTIONED", variant.is_sectioned.into()),
+            ("PICKING", variant.is_picking.into()),
+            ("LAYER", f64::from(layer as u8)),
+        ];
         let compilation_options =
             wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
-        let [shown, hidden] =
-            if self.target.reversed_depth { [GreaterEqual, Less] } else { [LessEqual, Greater] };
         let buffers = [Some(Vertex::LAYOUT)];
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(pass.vertex_entry()),
@@ -185,27 +124,28 @@ impl Passes {
                 compilation_options: compilation_options.clone(),
                 buffers: if pass.is_indexed() { &buffers } else { &[] },
             },
-            primitive: wgpu::PrimitiveState::default(),
-            depth_stencil: self.target.depth.map(|format| wgpu::DepthStencilState {
-                format,
-                depth_write_enabled: Some(pass.is_surface()),
-                depth_compare: Some(if pass == Pass::HiddenMarks { hidden } else { shown }),
-                stencil: wgpu::StencilState::default(),
-                bias: wgpu::DepthBiasState::default(),
-            }),
-            multisample: wgpu::MultisampleState {
-                count: self.target.samples,
+            primitive: wgpu::PrimitiveState {
+                front_face: if variant.is_mirrored { FrontFace::Cw } else { FrontFace::Ccw },
+                cull_mode: pass.draws_only_backs().then_some(wgpu::Face::Front),
                 ..Default::default()
             },
+            depth_stencil: target.depth.map(|format| wgpu::DepthStencilState {
+                format,
+                depth_write_enabled: Some(pass.writes_depth()),
+                depth_compare: Some(pass.depth_test(target.reversed_depth)),
+                stencil: pass.stencil(),
+                bias: wgpu::DepthBiasState::default(),
+            }),
+            multisample: wgpu::MultisampleState { count: target.samples, ..Default::default() },
             fragment: Some(wgpu::FragmentState {
                 module: &self.module,
-                entry_point: Some(pass.fragment_entry()),
+                entry_point: Some(pass.fragment_entry(variant.is_picking)),
                 compilation_options,
                 targets: &[Some(wgpu::ColorTargetState {
-                    format: self.target.color,
-                    blend: (!pass.is_surface())
+                    format: target.color,
+                    blend: (pass.blends() && !variant.is_picking)
                         .then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-                    write_mask: wgpu::ColorWrites::ALL,
+                    write_mask: pass.color_writes(),
                 })],
             }),
             multiview_mask: None,

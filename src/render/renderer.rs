@@ -1,12 +1,15 @@
+//! Chooses the passes of a picture, and binds and draws each chunk in them.
+
+use std::iter::repeat;
 use std::mem::offset_of;
 use std::sync::Arc;
 
 use wgpu::BufferUsages as Usage;
 
-use super::passes::{OF_CAGES, Pass, Passes, STORAGE_BUFFERS, Variant};
-use super::scene::{Scene, StoredMark};
-use super::{Mark, Shading, Style};
-use crate::color::linear;
+use super::pass::{Pass, Variant};
+use super::passes::{OF_CAGES, Passes, STORAGE_BUFFERS};
+use super::scene::{self, Scene, StoredAppearance, StoredMark};
+use super::{Appearance, Mark, Shading, Style};
 use crate::gpu::binding::Binding;
 use crate::gpu::chunk::{new_buffer, table};
 use crate::gpu::instances::draws::{Draws, entry};
@@ -36,6 +39,10 @@ impl Target {
     pub fn new(color: wgpu::TextureFormat, depth: Option<wgpu::TextureFormat>) -> Self {
         Self { color, depth, samples: 1, reversed_depth: true }
     }
+
+    pub(super) fn has_stencil(self) -> bool {
+        self.depth.is_some_and(|format| format.has_stencil_aspect())
+    }
 }
 
 /// What is bound to draw one chunk.
@@ -51,6 +58,8 @@ struct Drawn {
     has_curves: bool,
     has_edges: bool,
     has_fills: bool,
+    /// Whether a face has a colour of its own that is not opaque.
+    has_glass: bool,
 }
 
 /// Draws one tessellation from one view: [`prepare`](Self::prepare), then [`draw`](Self::draw).
@@ -59,15 +68,19 @@ struct Drawn {
 /// does not depend on the number of patches or of instances.
 #[derive(Debug)]
 pub struct Renderer {
-    passes: Arc<Passes>,
-    /// The scene, the colours and the marks.
+    pub(super) passes: Arc<Passes>,
+    /// The scene, the appearances and the marks.
     buffers: [wgpu::Buffer; 3],
     /// Zeros, which are bound in place of a draw and its instances where there is no world.
     unplaced: [wgpu::Buffer; 3],
     variant: Variant,
     group: Option<wgpu::BindGroup>,
     layout: Option<Arc<Layout>>,
-    colored: bool,
+    /// As the host set them, and whether they have changed since they were written.
+    appearances: (Vec<Appearance>, bool),
+    /// The scene's flags that follow from the objects.
+    flags: u32,
+    shows_caps: bool,
     chunks: Vec<Drawn>,
     marks: u32,
     hidden_marks: bool,
@@ -113,9 +126,11 @@ impl Renderer {
     /// Builds the pipelines of every style, for plans or for worlds. They are otherwise built when they are
     /// first drawn with. It blocks; a [sibling](Self::sibling) can do it on another thread.
     pub fn build_pipelines(&self, instanced: bool) {
-        for pass in Pass::ALL {
-            for has_cages in [false, true] {
-                self.passes.get(pass, Variant { is_instanced: instanced, has_cages });
+        let can_draw = |pass: &Pass| !pass.needs_stencil() || self.passes.target.has_stencil();
+        for pass in Pass::ALL.into_iter().filter(can_draw) {
+            for [has_cages, is_sectioned] in [[false; 2], [true, false], [false, true], [true; 2]] {
+                let plain = Variant { is_instanced: instanced, ..Variant::default() };
+                self.passes.get(pass, Variant { has_cages, is_sectioned, ..plain });
             }
         }
     }
@@ -136,7 +151,9 @@ impl Renderer {
             buffers,
             group: None,
             layout: None,
-            colored: false,
+            appearances: Default::default(),
+            flags: 0,
+            shows_caps: false,
             chunks: Vec::new(),
             marks: 0,
             hidden_marks: false,
@@ -176,6 +193,14 @@ impl Renderer {
         stored.len()
     }
 
+    /// Sets how each object is drawn from the next [`Self::prepare`] on. They are counted through
+    /// the model or the world, and any beyond the list have the default.
+    pub fn set_appearances(&mut self, appearances: &[Appearance]) {
+        if self.appearances.0 != appearances {
+            self.appearances = (appearances.into(), true);
+        }
+    }
+
     /// Sets what the next submission draws. Call it again after the tessellation's budget changes.
     pub fn prepare(
         &mut self,
@@ -185,67 +210,94 @@ impl Renderer {
         style: &Style,
     ) {
         let (layout, target) = (&tessellation.layout, self.passes.target);
-        if !self.layout.as_ref().is_some_and(|known| Arc::ptr_eq(known, layout)) {
-            let colors: Vec<[f32; 4]> = layout
-                .objects
-                .iter()
-                .map(|object| object.color.map_or([-1.0; 4], linear))
-                .collect();
-            self.buffers[1] = table(&self.passes.device, "isoparm colours", &colors);
-            self.colored = layout.objects.iter().any(|object| object.color.is_some())
-                || !layout.faces.is_empty();
-            (self.layout, self.group) = (Some(layout.clone()), None);
-        }
+        self.follow_objects(queue, layout);
+        self.follow_chunks(tessellation);
         if self.group.is_none() {
             self.group = Some(bind(&self.passes, 0, self.buffers.iter().zip(0..).map(entry)));
         }
-        if !self
-            .chunks
-            .iter()
-            .map(|drawn| &drawn.vertices)
-            .eq(tessellation.chunks().iter().map(Chunk::vertices))
-        {
-            let instances = tessellation.instances.as_ref();
-            let drawn =
-                |(index, chunk)| self.drawn(chunk, instances.and_then(|all| all.draws(index)));
-            self.chunks = tessellation.chunks().iter().enumerate().map(drawn).collect();
-            let has_cages = |chunk: &Chunk| !chunk.part.tables.cages.quads.is_empty();
-            let has_cages = tessellation.chunks().iter().any(has_cages);
-            self.variant = Variant { is_instanced: instances.is_some(), has_cages };
-        }
-        let scene = Scene::new(
-            view,
-            style,
-            layout.frame,
-            target.color,
-            target.reversed_depth,
-            self.colored,
-        );
+        let has_glass = self.flags & scene::TRANSLUCENT != 0
+            || style.surface_color[3] < 1.0
+            || self.chunks.iter().any(|chunk| chunk.has_glass);
+        let shows_glass = has_glass
+            && style.shading == Shading::Solid
+            && !style.wireframe
+            && target.depth.is_some();
+        let flags = self.flags & !scene::TRANSLUCENT
+            | scene::set_among([(shows_glass, scene::TRANSLUCENT)]);
+        let scene = Scene::new(view, style, layout.frame, target, flags);
         queue.write_buffer(&self.buffers[0], 0, bytemuck::bytes_of(&scene));
-        let surface = match (
-            matches!(style.shading, Shading::Zebra | Shading::Gaussian | Shading::Mean),
-            style.wireframe,
-        ) {
-            (false, false) => Pass::Surface,
-            (false, true) => Pass::Wireframe,
-            (true, false) => Pass::InspectedSurface,
-            (true, true) => Pass::InspectedWireframe,
+        self.shows_caps = scene.shows_caps();
+        self.variant.is_sectioned = style.section.is_some();
+        let turn = view.projection.determinant() * view.camera_from_model.determinant();
+        self.variant.is_mirrored = (turn < 0.0) == target.reversed_depth;
+        let wanted = Pass::ALL.into_iter().filter(|&pass| self.is_wanted(pass, style, shows_glass));
+        self.selected = wanted.collect();
+    }
+
+    fn is_wanted(&self, pass: Pass, style: &Style, shows_glass: bool) -> bool {
+        let target = self.passes.target;
+        let inspects = matches!(style.shading, Shading::Zebra | Shading::Gaussian | Shading::Mean);
+        let is_styled = match pass {
+            Pass::Crossings | Pass::Caps | Pass::CapDepth => {
+                self.shows_caps && target.has_stencil()
+            }
+            Pass::Surface => !inspects && !style.wireframe,
+            Pass::Wireframe => !inspects && style.wireframe,
+            Pass::InspectedSurface => inspects && !style.wireframe,
+            Pass::InspectedWireframe => inspects && style.wireframe,
+            Pass::Silhouettes => style.edges && target.depth.is_some(),
+            Pass::Fills => !style.wireframe,
+            Pass::WireframeFills => style.wireframe,
+            Pass::Curves => true,
+            Pass::Edges => style.edges || style.patch_borders,
+            Pass::Cuts => style.section.is_some(),
+            Pass::Normals => style.normal_length > 0.0,
+            Pass::Glass | Pass::GlassDepth | Pass::NearestGlass => shows_glass,
+            Pass::HiddenMarks => self.hidden_marks && target.depth.is_some(),
+            Pass::Marks => self.marks > 0,
         };
-        let wanted = [
-            (surface, self.chunks.iter().any(|chunk| chunk.has_surfaces)),
-            (
-                if style.wireframe { Pass::WireframeFills } else { Pass::Fills },
-                self.chunks.iter().any(|chunk| chunk.has_fills),
-            ),
-            (Pass::Curves, self.chunks.iter().any(|chunk| chunk.has_curves)),
-            (Pass::Edges, style.patch_borders && self.chunks.iter().any(|chunk| chunk.has_edges)),
-            (Pass::Normals, style.normal_length > 0.0),
-            (Pass::HiddenMarks, self.hidden_marks && target.depth.is_some()),
-            (Pass::Marks, self.marks > 0),
-        ];
-        self.selected.clear();
-        self.selected
-            .extend(wanted.into_iter().filter(|&(_, wanted)| wanted).map(|(pass, _)| pass));
+        is_styled && self.chunks.iter().any(|chunk| chunk.is_in(pass))
+    }
+
+    /// Writes the colours and appearances, if they have changed.
+    fn follow_objects(&mut self, queue: &wgpu::Queue, layout: &Arc<Layout>) {
+        let is_new = !self.layout.as_ref().is_some_and(|known| Arc::ptr_eq(known, layout));
+        if !std::mem::take(&mut self.appearances.1) && !is_new {
+            return;
+        }
+        let appearances = self.appearances.0.iter().copied().chain(repeat(Appearance::default()));
+        let stored: Vec<StoredAppearance> = (layout.objects.iter().zip(appearances))
+            .map(|(object, appearance)| StoredAppearance::new(object.color, appearance))
+            .collect();
+        if is_new {
+            self.buffers[1] = table(&self.passes.device, "isoparm appearances", &stored);
+            (self.layout, self.group) = (Some(layout.clone()), None);
+        } else {
+            queue.write_buffer(&self.buffers[1], 0, bytemuck::cast_slice(&stored));
+        }
+        let differ = !layout.faces.is_empty()
+            || !self.appearances.0.is_empty()
+            || layout.objects.iter().any(|object| object.color.is_some());
+        let is_glass =
+            |own: &StoredAppearance| own.opacity > 0.0 && own.opacity * own.color[3].abs() < 1.0;
+        self.flags = scene::set_among([
+            (differ, scene::NEEDS_PATCH),
+            (stored.iter().any(is_glass), scene::TRANSLUCENT),
+            (stored.iter().any(|own| own.opacity == 0.0), scene::HIDING),
+            (layout.is_closed, scene::CLOSED),
+        ]);
+    }
+
+    /// Binds the chunks, if they are new.
+    fn follow_chunks(&mut self, tessellation: &Tessellation) {
+        let (chunks, instances) = (tessellation.chunks(), tessellation.instances.as_ref());
+        if self.chunks.iter().map(|drawn| &drawn.vertices).eq(chunks.iter().map(Chunk::vertices)) {
+            return;
+        }
+        let drawn = |(index, chunk)| self.drawn(chunk, instances.and_then(|all| all.draws(index)));
+        self.chunks = chunks.iter().enumerate().map(drawn).collect();
+        self.variant.is_instanced = instances.is_some();
+        self.variant.has_cages = chunks.iter().any(|own| !own.part.tables.cages.quads.is_empty());
     }
 
     fn drawn(&self, chunk: &Chunk, draws: Option<&Draws>) -> Drawn {
@@ -275,33 +327,54 @@ impl Renderer {
             has_edges: is_fills == Some(false),
             has_fills: is_fills == Some(true),
             has_curves: has(true),
+            has_glass: (chunk.faces.iter().flat_map(|faces| &faces.groups))
+                .any(|group| group.color.is_some_and(|color| color[3] < 1.0)),
         }
     }
 
-    /// Draws what was prepared. It sets the pass's pipeline, bind groups 0 and 1, and its buffers.
+    /// Draws what was prepared. It sets the pass's pipeline, bind groups 0 and 1, and its buffers,
+    /// and for the caps of a section its stencil reference.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
+        self.draw_passes(pass, &self.selected, self.variant);
+    }
+
+    pub(super) fn draw_identities(&self, pass: &mut wgpu::RenderPass<'_>) {
+        use Pass::{CapDepth, Caps, Crossings, Curves, Fills, Surface};
+        let passes = [Crossings, Caps, CapDepth, Surface, Fills, Curves];
+        let passes = &passes[if self.shows_caps { 0 } else { 3 }..];
+        self.draw_passes(pass, passes, Variant { is_picking: true, ..self.variant });
+    }
+
+    fn draw_passes(&self, pass: &mut wgpu::RenderPass<'_>, passes: &[Pass], variant: Variant) {
         pass.set_bind_group(0, self.group.as_ref(), &[]);
-        for &selected in self.selected.iter().filter(|_| self.group.is_some()) {
-            pass.set_pipeline(self.passes.get(selected, self.variant));
-            let is_drawn = |chunk: &&Drawn| match selected {
-                Pass::Fills | Pass::WireframeFills => chunk.has_fills,
-                Pass::Curves => chunk.has_curves,
-                Pass::Edges => chunk.has_edges,
-                _ => chunk.has_surfaces || !selected.is_surface(),
-            };
-            for chunk in self.chunks.iter().filter(is_drawn) {
-                if matches!(selected, Pass::Marks | Pass::HiddenMarks) {
-                    pass.set_bind_group(1, &chunk.group, &[0]);
-                    pass.draw(0..6 * self.marks, 0..1);
-                    break;
-                }
-                chunk.draw(pass, selected);
+        for &selected in passes.iter().filter(|_| self.group.is_some()) {
+            let mut chunks = self.chunks.iter().filter(|chunk| chunk.is_in(selected)).peekable();
+            let Some(first) = chunks.peek() else { continue };
+            pass.set_pipeline(self.passes.get(selected, variant));
+            if selected.needs_stencil() {
+                pass.set_stencil_reference(0);
+            }
+            pass.set_bind_group(1, &first.group, &[0]);
+            match selected {
+                Pass::Marks | Pass::HiddenMarks => pass.draw(0..6 * self.marks, 0..1),
+                Pass::CapDepth => pass.draw(0..3, 0..1),
+                _ => chunks.for_each(|chunk| chunk.draw(pass, selected)),
             }
         }
     }
 }
 
 impl Drawn {
+    fn is_in(&self, pass: Pass) -> bool {
+        match pass {
+            Pass::Fills | Pass::WireframeFills => self.has_fills,
+            Pass::Curves => self.has_curves,
+            Pass::Edges | Pass::Silhouettes => self.has_edges,
+            Pass::Normals | Pass::HiddenMarks | Pass::Marks => true,
+            _ => self.has_surfaces,
+        }
+    }
+
     fn draw(&self, pass: &mut wgpu::RenderPass<'_>, selected: Pass) {
         // Where the arguments are, for a whole chunk and in a world's draw.
         let (whole, own) = match selected {

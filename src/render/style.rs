@@ -1,8 +1,11 @@
+//! What a host chooses about a picture.
+
 /// What colours a surface.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shading {
-    /// Lit from both sides, in the object's colour; the back is a little darker.
+    /// Lit from both sides, in the object's colour; the back is a little darker. Colours that are
+    /// not opaque are seen through, if the target has a depth and there is no wireframe.
     #[default]
     Solid,
     /// The normal's x, y and z as red, green and blue.
@@ -44,6 +47,9 @@ pub struct Style {
     pub wireframe: bool,
     /// Whether to outline every patch and trimmed face.
     pub patch_borders: bool,
+    /// Whether trimmed faces have thin lines along their edges, and they and plain triangles along
+    /// their silhouettes.
+    pub edges: bool,
     /// Into how many parts isoparametric lines cut each patch, each way; 0 for no lines.
     pub isolines: u32,
     /// The length of a line along each vertex's normal, in the model's units; 0 for none.
@@ -52,6 +58,48 @@ pub struct Style {
     pub curvature_range: f64,
     /// The number of zebra stripes from pole to pole of the reflected sphere.
     pub stripes: u32,
+    /// A plane `[a, b, c, d]`: what has `a x + b y + c z + d > 0` is cut away, but for marks.
+    ///
+    /// Closed solids get hatched caps if the target has a stencil, which must be cleared to 0.
+    /// Untrimmed surfaces and cages get them only if all their shells are closed.
+    pub section: Option<[f64; 4]>,
+    /// Trimmed faces that stand out, such as the one under the cursor and the selected one.
+    pub highlights: [Option<Highlight>; 2],
+}
+
+/// A trimmed face, and what its colour is mixed with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Highlight {
+    /// As in [`Group::face`](crate::Group::face).
+    pub face: [usize; 2],
+    /// As [`Appearance::tint`].
+    pub tint: [f32; 4],
+}
+
+impl Highlight {
+    /// A highlight from its fields.
+    pub fn new(face: [usize; 2], tint: [f32; 4]) -> Self {
+        Self { face, tint }
+    }
+}
+
+/// How one object is drawn, beyond its colour. It changes with no new plan or mesh.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Appearance {
+    /// What the opacity of its colours is multiplied by. At 0 it is hidden.
+    pub opacity: f32,
+    /// An sRGB colour, and then how much of that is mixed into the object's.
+    pub tint: [f32; 4],
+    /// Whether a [section](Style::section) caps it. A shell that is partly hidden must have no caps.
+    pub is_capped: bool,
+}
+
+impl Default for Appearance {
+    fn default() -> Self {
+        Self { opacity: 1.0, tint: [0.0; 4], is_capped: true }
+    }
 }
 
 impl Default for Style {
@@ -63,10 +111,13 @@ impl Default for Style {
             line_width: 2.0,
             wireframe: false,
             patch_borders: false,
+            edges: false,
             isolines: 0,
             normal_length: 0.0,
             curvature_range: 1.0,
             stripes: 14,
+            section: None,
+            highlights: [None; 2],
         }
     }
 }

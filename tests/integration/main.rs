@@ -4,6 +4,7 @@
 mod adjusting;
 mod agreement;
 mod analysis;
+mod assemblies;
 mod bound;
 mod budget;
 #[cfg(feature = "formats")]

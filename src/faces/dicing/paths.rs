@@ -36,8 +36,9 @@ impl FaceTables {
     }
 
     fn add_surfaces(&self, nets: &mut Nets) {
-        for PlacedFace { run, chart, flipped, group } in &self.faces {
-            nets.add(run, chart.as_deref().map(|chart| (chart, *flipped)), group.color, self.frame);
+        for PlacedFace { run, chart, flipped, is_closed, group } in &self.faces {
+            let surface = chart.as_deref().map(|chart| (chart, *flipped));
+            nets.add(run, surface, group.color, *is_closed, self.frame);
         }
     }
 

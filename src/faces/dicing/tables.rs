@@ -45,6 +45,8 @@ pub(crate) struct PlacedFace {
     pub chart: Option<Arc<Chart>>,
     /// Whether it is turned against its surface's normal.
     pub flipped: bool,
+    /// Whether its shell is closed.
+    pub is_closed: bool,
     /// With no triangles or lines.
     pub group: Group,
 }
@@ -139,7 +141,8 @@ impl FaceTables {
                 self.add_corners(&run, &base.mesh.faces[face], &base.faces[face].normals);
             self.add_sides(&placing, &run, face_item, source.body().is_some());
             self.add_wedges(&placing, &run, face_item, flipped);
-            self.faces.push(PlacedFace { run, chart, flipped, group });
+            let is_closed = base.mesh.faces[face].shell.is_some();
+            self.faces.push(PlacedFace { run, chart, flipped, is_closed, group });
         }
     }
 
@@ -180,7 +183,8 @@ impl FaceTables {
             let (sides, record) = ([NONE << 1; 3], Bending::default().metric(false));
             self.items.push(Item { kind: Item::WEDGE, corners, sides, record, ..face });
         }
-        self.faces.push(PlacedFace { run, chart: None, flipped: false, group: faces.group(&run) });
+        let (is_closed, group) = (facets.mesh.open.is_empty(), faces.group(&run));
+        self.faces.push(PlacedFace { run, chart: None, flipped: false, is_closed, group });
     }
 
     fn add_corners(&mut self, run: &Run, mesh: &FaceMesh, normals: &[DVec3]) -> Item {

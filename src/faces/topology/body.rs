@@ -26,7 +26,8 @@ pub(crate) struct Body {
     pub weld: f64,
     /// Whether it is meant to be closed.
     pub is_solid: bool,
-    pub warnings: Vec<String>,
+    /// Each with its face.
+    pub warnings: Vec<(usize, String)>,
 }
 
 impl Body {
@@ -51,7 +52,8 @@ impl Body {
         };
         let mut unsewn: Vec<UnsewnFace> = faces.par_iter().enumerate().map(unsewn).collect();
         let bounds = unsewn.iter().map(UnsewnFace::bounds).fold(Bounds::EMPTY, Bounds::union);
-        let warnings = unsewn.iter_mut().filter_map(|face| face.warning.take()).collect();
+        let warning = |(index, face): (usize, &mut UnsewnFace)| Some((index, face.warning.take()?));
+        let warnings = unsewn.iter_mut().enumerate().filter_map(warning).collect();
 
         let mut sewing = Sewing::new(bounds.resolution().max(1e-9 * bounds.diagonal()));
         let loops: Vec<Vec<Vec<Coedge>>> = unsewn

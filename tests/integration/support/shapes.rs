@@ -1,7 +1,7 @@
 use std::f64::consts::{PI, TAU};
 
 use fastrand::Rng;
-use isoparm::{Curve, Knots, Model, Object, Surface};
+use isoparm::{Curve, Face, Knots, Model, Object, Part, Shape, Surface};
 
 /// Clamped, unclamped, periodic, with repeated knots, or cut to a part of its domain.
 pub fn random_knots(random: &mut Rng, degree: usize, spans: usize) -> Knots {
@@ -159,4 +159,26 @@ pub fn teapot() -> Model {
             .chunks(50)
             .map(|patch| Surface::bezier([3, 3], patch[2..].as_chunks::<3>().0).unwrap()),
     )
+}
+
+/// A solid box of six faces.
+pub fn block(low: [f64; 3], high: [f64; 3]) -> Part {
+    const SIDES: [[usize; 4]; 6] =
+        [[0, 2, 1, 3], [4, 5, 6, 7], [0, 1, 4, 5], [2, 6, 3, 7], [0, 4, 2, 6], [1, 3, 5, 7]];
+    let corner = |k: usize| [0, 1, 2].map(|axis| [low, high][k >> axis & 1][axis]);
+    Part::new(SIDES.map(|side| Face::new(Surface::bezier([1, 1], side.map(corner)).unwrap())))
+}
+
+/// A solid tube that stands on the origin. Its faces are the bottom, the outside, the top and the bore.
+pub fn tube([inner, outer]: [f64; 2], height: f64) -> Part {
+    let corners = [[inner, 0.0], [outer, 0.0], [outer, height], [inner, height]];
+    let face =
+        |k: usize| Face::new(lathe(&arc(0.0, TAU, 4), &segment(corners[k], corners[(k + 1) % 4])));
+    Part::new([0, 1, 2, 3].map(face))
+}
+
+pub fn colored(name: &str, color: [f32; 4], shape: impl Into<Shape>) -> Object {
+    let mut object = Object::new(name, [shape]);
+    object.color = Some(color);
+    object
 }
