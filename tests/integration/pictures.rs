@@ -3,6 +3,12 @@
 use std::path::Path;
 use std::process::{Command, Output};
 
+use isoparm::Model;
+use isoparm::formats::Scene;
+
+use crate::support::folder::Folder;
+use crate::support::shapes::{block, colored, tube};
+
 fn isoparm(folder: &Path, words: &str) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_isoparm"));
     command.current_dir(folder).args(words.split_whitespace());
@@ -84,4 +90,63 @@ fn trimmed_faces_show_their_edges_and_open_borders() {
         |flag| picture(flag).iter().filter(|[red, green, _]| *red > 240 && *green < 70).count();
     assert!(red("") == 0 && red("--seams") > 50);
     assert!(picture("--borders") != picture(""));
+}
+
+#[test]
+fn an_assembly_is_cut_exploded_and_drawn_without_edges() {
+    let folder = Folder::new();
+    let inner = colored("inner", [0.0, 1.0, 0.0, 1.0], block([2.6, 1.0, 1.0], [3.6, 3.0, 3.0]));
+    let outer = colored("outer", [1.0, 0.0, 0.0, 1.0], tube([5.5, 6.0], 4.0));
+    folder.write("pair.json", Scene::from(&Model::new([outer, inner])).to_json());
+    let picture = |flags: &str| render(folder.0.path(), &format!("pair.json {flags}"), "out.png");
+    let green = |flags: &str| {
+        let pixels = picture(&format!("--orthographic {flags}"));
+        pixels.iter().filter(|[red, green, _]| *green > red.saturating_add(60)).count()
+    };
+    assert_eq!(
+        [green("--orbit 0,0"), green("--orbit 0,0 --section y,0.3")].map(|own| own > 50),
+        [false, true]
+    );
+    // The side that is taken away is the camera's.
+    assert_eq!(
+        [green("--orbit 180,0 --section y,0.78"), green("--orbit 180,0 --section y,0.3")]
+            .map(|own| own > 50),
+        [true, false]
+    );
+    assert!(green("--orbit 0,0 --explode 2") > 50);
+    assert!(picture("--no-edges") != picture(""));
+}
+
+#[test]
+fn many_files_become_thumbnails_on_any_background() {
+    let folder = Folder::new();
+    folder.write("bad.bpt", "1\n");
+    let line = "render sphere bad.bpt flange -o {}.png --size 64x64 --background transparent";
+    folder.assert_fails(line, 1, &["bad.bpt", "1 of 3 models"]);
+    assert_eq!(folder.names(), ["bad.bpt", "flange.png", "sphere.png"]);
+    let mut reader =
+        png::Decoder::new(std::io::Cursor::new(folder.read("sphere.png"))).read_info().unwrap();
+    let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
+    assert_eq!(reader.next_frame(&mut bytes).unwrap().color_type, png::ColorType::Rgba);
+    let pixels: &[[u8; 4]] = bytes.as_chunks().0;
+    assert_eq!([pixels[0][3], pixels[32 * 64 + 32][3]], [0, 255]);
+    // A pixel that is partly covered has the surface's whole colour, and so leaves no dark fringe.
+    let brightest = |cover: std::ops::Range<u8>| {
+        pixels.iter().filter(|own| cover.contains(&own[3])).map(|own| own[0]).max()
+    };
+    assert!(brightest(1..130) > Some(brightest(130..255).unwrap() - 25));
+    assert_eq!(
+        render(folder.0.path(), "sphere --background #336699", "out.png")[0],
+        [0x33, 0x66, 0x99]
+    );
+    for (flags, word) in [
+        ("torus -o a.png", "{}"),
+        ("-o a.png --section w,0.5", "x,0.5"),
+        ("-o a.png --section x,2", "fraction"),
+        ("-o a.png --explode -1", "from 0"),
+        ("-o a.png --background nice", "transparent"),
+    ] {
+        folder.assert_fails(&format!("render sphere {flags}"), 2, &[word]);
+    }
+    folder.assert_fails("rendr sphere", 2, &["render"]);
 }

@@ -7,10 +7,10 @@ use isoparm::formats::{Scene, replace_file, write_freeform_obj};
 
 use crate::args::ConvertArgs;
 use crate::console::{self, Usage};
-use crate::{input, progress};
+use crate::{batch, input, progress};
 
 pub fn run(args: &ConvertArgs) -> Result<()> {
-    let path = input::output_for(&args.model, &args.output);
+    let path = batch::output_for(&args.model, &args.output);
     let (output, extension) =
         (path.display(), path.extension().unwrap_or_default().to_ascii_lowercase());
     if extension != "json" && extension != "obj" {

@@ -53,6 +53,24 @@ impl Device {
         self.context.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default())
     }
 
+    pub fn texture(
+        &self,
+        [width, height]: [u32; 2],
+        format: wgpu::TextureFormat,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::Texture {
+        self.context.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some("viewport"),
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage,
+            view_formats: &[],
+        })
+    }
+
     /// Waits for all submitted work, and copies a whole buffer.
     pub fn download<T: bytemuck::Pod + Send>(&self, buffer: &wgpu::Buffer) -> Result<Vec<T>> {
         let (sender, receiver) = std::sync::mpsc::channel();

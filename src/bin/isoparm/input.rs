@@ -1,6 +1,6 @@
 //! From the command line's words to a model and a detail.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use isoparm::formats::{self, Document, Format};
@@ -16,8 +16,8 @@ const RELATIVE_TOLERANCE: f64 = 0.001;
 const PIXEL: f64 = 0.0254 / 96.0;
 
 /// Reads a model, with only the objects and in the unit that are asked for.
-pub fn read(model: &Path, args: &ReadArgs) -> Result<Document> {
-    let mut document = open(model, args)?;
+pub fn read(model: &Path, args: &ReadArgs, report: &(dyn Fn(f64) + Sync)) -> Result<Document> {
+    let mut document = open(model, args, report)?;
     if args.visible_only {
         let had_shapes = document.model.shapes().next().is_some();
         document.remove_hidden();
@@ -46,7 +46,7 @@ pub fn read(model: &Path, args: &ReadArgs) -> Result<Document> {
 }
 
 /// Reads a file or, if there is none of that name, a built-in model.
-fn open(model: &Path, args: &ReadArgs) -> Result<Document> {
+fn open(model: &Path, args: &ReadArgs, report: &(dyn Fn(f64) + Sync)) -> Result<Document> {
     if !model.is_file()
         && let Some(document) = model.to_str().and_then(formats::builtin)
     {
@@ -62,14 +62,12 @@ fn open(model: &Path, args: &ReadArgs) -> Result<Document> {
     let mut options = formats::Options::default();
     (options.fill, options.text, options.subdivision) =
         (args.fill, args.text.clone(), args.subdivision);
-    Ok(progress::show("reading", model.display(), |report| {
-        options.read_with_progress(model, report)
-    })?)
+    Ok(options.read_with_progress(model, report)?)
 }
 
-/// Like `read`, and prints the warnings.
+/// Like `read`, and shows the progress and the warnings on the terminal.
 pub fn load(model: &Path, args: &ReadArgs) -> Result<Document> {
-    let document = read(model, args)?;
+    let document = progress::show("reading", model.display(), |report| read(model, args, report))?;
     args.report(&document.warnings)?;
     let drawn = matches!(document.format, Format::Svg | Format::Font);
     let unused = [
@@ -84,12 +82,6 @@ pub fn load(model: &Path, args: &ReadArgs) -> Result<Document> {
         ));
     }
     Ok(document)
-}
-
-/// An output's path, with the model's name in place of `{}`.
-pub fn output_for(model: &Path, pattern: &Path) -> PathBuf {
-    let name = model.file_stem().unwrap_or_default().to_string_lossy();
-    pattern.to_str().map_or(pattern.into(), |text| text.replace("{}", &name).into())
 }
 
 impl ReadArgs {

@@ -3,6 +3,7 @@
 
 mod args;
 mod backends;
+mod batch;
 mod bench;
 mod console;
 mod convert;

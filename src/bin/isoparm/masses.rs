@@ -3,15 +3,13 @@
 use isoparm::{Error, MassProperties, Model};
 use serde_json::{Value, json};
 
-use crate::console::{counted, printable};
+use crate::console::{MEASURE_DIGITS, counted, printable, significant, unit_symbol};
 
 /// The most objects in the table, and the most characters of a name there. JSON has them all.
 const ROWS: usize = 40;
 const NAME_WIDTH: usize = 40;
 /// The levels of an assembly that are indented.
 const MAX_INDENT: usize = 8;
-/// The significant digits in text.
-const DIGITS: usize = 7;
 
 pub struct Masses {
     /// For each object, with all that is in it.
@@ -127,31 +125,16 @@ fn parent(model: &Model, index: usize) -> Option<usize> {
 
 /// The symbol of the model's unit, if it has one.
 fn unit(model: &Model) -> Option<&'static str> {
-    const SYMBOLS: [(f64, &str); 7] = [
-        (1e-6, "µm"),
-        (1e-3, "mm"),
-        (1e-2, "cm"),
-        (1.0, "m"),
-        (1e3, "km"),
-        (0.0254, "in"),
-        (0.3048, "ft"),
-    ];
-    let metres = model.unit?;
-    SYMBOLS.iter().find(|known| (known.0 / metres - 1.0).abs() < 1e-9).map(|known| known.1)
+    model.unit.and_then(unit_symbol)
 }
 
 fn number(value: f64) -> String {
-    let short: f64 = format!("{value:.*e}", DIGITS - 1).parse().unwrap_or(value);
-    if short == 0.0 || (1e-4..1e10).contains(&short.abs()) {
-        (short + 0.0).to_string()
-    } else {
-        format!("{short:e}")
-    }
+    significant(value, MEASURE_DIGITS)
 }
 
 /// With the decimals that a model of this size has, so that rounding noise shows as zero.
 fn point(point: [f64; 3], size: f64) -> String {
-    let decimals = (DIGITS as f64 - 1.0 - size.log10().ceil()).clamp(0.0, 40.0) as usize;
+    let decimals = (MEASURE_DIGITS as f64 - 1.0 - size.log10().ceil()).clamp(0.0, 40.0) as usize;
     let coordinate = |at: f64| format!("{at:.decimals$}").parse().unwrap_or(at) + 0.0;
     format!("({})", point.map(|at| coordinate(at).to_string()).join(", "))
 }

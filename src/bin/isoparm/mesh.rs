@@ -1,7 +1,7 @@
 //! `isoparm mesh`.
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
@@ -12,7 +12,7 @@ use crate::args::MeshArgs;
 use crate::backends::{Backends, least_degree};
 use crate::console::{self, Usage, counted, rounded};
 use crate::device::Device;
-use crate::{input, progress};
+use crate::{batch, input, progress};
 
 pub fn run(args: &MeshArgs) -> Result<()> {
     let extension = args.output.extension().unwrap_or_default().to_string_lossy();
@@ -30,50 +30,11 @@ pub fn run(args: &MeshArgs) -> Result<()> {
             format.extension()
         ));
     }
-    let outputs = outputs(&args.models, &args.output)?;
+    let outputs = batch::outputs(&args.models, &args.output)?;
     let mut backends = Backends::new(args.backend)?;
-    if let [model] = &args.models[..] {
-        return convert(model, &outputs[0], args, export, &mut backends);
-    }
-    let mut failed: usize = 0;
-    for (model, output) in args.models.iter().zip(&outputs) {
-        match convert(model, output, args, export, &mut backends) {
-            Err(error) if console::is_interrupted() => return Err(error),
-            Err(error) => {
-                console::error(&error);
-                failed += 1;
-            }
-            Ok(()) => {}
-        }
-    }
-    if failed > 0 {
-        bail!("{failed} of {} could not be meshed", counted(args.models.len(), "model"));
-    }
-    Ok(())
-}
-
-/// The output of each model. None may be another's output, or any model's own file.
-fn outputs(models: &[PathBuf], pattern: &Path) -> Result<Vec<PathBuf>> {
-    let outputs: Vec<PathBuf> =
-        models.iter().map(|model| input::output_for(model, pattern)).collect();
-    let inputs: std::collections::HashSet<PathBuf> =
-        models.iter().filter_map(|model| model.canonicalize().ok()).collect();
-    let mut taken = std::collections::HashMap::new();
-    for (model, output) in models.iter().zip(&outputs) {
-        if output.canonicalize().is_ok_and(|output| inputs.contains(&output)) {
-            bail!(Usage(format!(
-                "{}: the mesh would replace a model; choose another output",
-                output.display()
-            )));
-        }
-        if let Some(other) = taken.insert(output, model) {
-            let (other, model, output) = (other.display(), model.display(), output.display());
-            bail!(Usage(format!(
-                "{other} and {model} would both go to {output}; put {{}} in the output, and give models different names"
-            )));
-        }
-    }
-    Ok(outputs)
+    batch::each(&args.models, &outputs, "meshed", |model, output| {
+        convert(model, output, args, export, &mut backends)
+    })
 }
 
 fn convert(

@@ -7,7 +7,7 @@ use glam::DVec3;
 use isoparm::render::Mark;
 use isoparm::{Cage, Curve, Direction, Knots, Shape, Surface};
 
-use super::{Place, Stage, hull};
+use super::{Place, Stage, across, hull};
 use crate::args::LookArgs;
 
 /// More than this cannot be told apart on a screen.
@@ -25,20 +25,24 @@ pub const SEAMS: [(&str, [f32; 4]); 4] = [
     ("G2", [0.15, 0.85, 0.4, 1.0]),
 ];
 
-/// The parameter at a fraction of a domain.
-pub fn across(knots: &Knots, fraction: f64) -> f64 {
-    let [start, end] = knots.domain();
-    start + fraction * (end - start)
-}
-
 /// The overlays that a look asks for. A chosen shape has the hull and the construction to itself.
-pub fn marks(stage: &Stage, look: &LookArgs, chosen: Option<Place>) -> Result<Vec<Mark>> {
-    let (model, mut marks) = (&stage.model, Vec::<Mark>::new());
+/// `offset` says how far a shape has been moved, or that it is hidden.
+pub fn marks(
+    stage: &Stage,
+    look: &LookArgs,
+    chosen: Option<Place>,
+    offset: impl Fn(Place) -> Option<DVec3>,
+) -> Result<Vec<Mark>> {
+    let (model, mut marks) = (stage.model(), Vec::<Mark>::new());
+    let offset = |shape: usize| offset(stage.subject.place_of(shape));
     let chosen = chosen.and_then(|(object, shape)| model.objects.get(object)?.shapes.get(shape));
     if look.seams {
         let shapes: Vec<&Shape> = model.shapes().collect();
-        for seam in stage.plan.seams(model)?.iter().take(MOST_MARKS / 16) {
-            let Shape::Surface(surface) = shapes[seam.shape] else { continue };
+        for seam in stage.subject.plan.seams(model)?.iter().take(MOST_MARKS / 16) {
+            let (Shape::Surface(surface), Some(_)) = (shapes[seam.shape], offset(seam.shape))
+            else {
+                continue;
+            };
             let [start, end] = seam.ends.map(glam::DVec2::from);
             let points = (0..=24)
                 .map(|step| start.lerp(end, f64::from(step) / 24.0))
@@ -46,12 +50,17 @@ pub fn marks(stage: &Stage, look: &LookArgs, chosen: Option<Place>) -> Result<Ve
             marks.extend(seam_path(points, seam.continuity));
         }
     }
-    for edge in stage.open_edges.iter().filter(|_| look.seams) {
-        if marks.len() <= MOST_MARKS {
-            marks.extend(seam_path(edge.points.iter().copied(), None));
+    for edge in stage.subject.open_edges.iter().filter(|_| look.seams) {
+        if let Some(by) = offset(edge.shape).filter(|_| marks.len() <= MOST_MARKS) {
+            marks.extend(seam_path(
+                edge.points.iter().map(|&at| (by + DVec3::from(at)).into()),
+                None,
+            ));
         }
     }
-    for shape in model.shapes() {
+    let has_own = look.net || look.combs || look.hull;
+    let shapes = model.shapes().enumerate().take_while(|_| has_own);
+    for (_, shape) in shapes.filter(|&(index, _)| offset(index).is_some()) {
         if marks.len() > MOST_MARKS {
             break;
         }
@@ -88,7 +97,7 @@ pub fn scaled(mut marks: Vec<Mark>, scale: f32) -> Vec<Mark> {
     marks
 }
 
-fn path(
+pub fn path(
     points: impl IntoIterator<Item = [f64; 3]>,
     width: f32,
     color: [f32; 4],

@@ -1,22 +1,18 @@
 //! `isoparm view`: the window, and everything that happens in it.
+//!
+//! Each of these uses only those before it: `services`, `document`, `session`, `commands`, `panels`,
+//! `viewport`, `app`, `desktop`.
 
 mod app;
 mod commands;
-mod dialogs;
-mod editor;
-mod files;
-mod inspector;
-mod job;
-mod panel;
-mod pick;
-mod plots;
-mod pointer;
-mod screen;
+mod desktop;
+mod document;
+mod panels;
+mod services;
+mod session;
 mod viewport;
-mod watch;
-mod window;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use winit::event_loop::EventLoop;
@@ -32,21 +28,21 @@ pub fn run(args: &ViewArgs) -> Result<()> {
             if is_set("DISPLAY") || is_set("WAYLAND_DISPLAY") {
                 console::warn(format!("the display cannot be used: {error}"));
             }
-            return without_display(args);
+            return args.models.iter().try_for_each(|model| without_display(model, args));
         }
     };
     // A mistyped name is better told in the terminal than in an empty window.
-    if !args.model.exists() {
-        input::read(&args.model, &args.read)?;
+    for model in args.models.iter().filter(|model| !model.exists()) {
+        input::read(model, &args.read, &|_| {})?;
     }
-    window::run(events, args)
+    desktop::run(events, args)
 }
 
-fn without_display(args: &ViewArgs) -> Result<()> {
-    let mut name = args.model.file_stem().unwrap_or_default().to_owned();
+fn without_display(model: &Path, args: &ViewArgs) -> Result<()> {
+    let mut name = model.file_stem().unwrap_or_default().to_owned();
     name.push(".png");
     let output = PathBuf::from(name);
-    if args.model.is_file() && output.exists() {
+    if model.is_file() && output.exists() {
         bail!(
             "there is no display, and {} exists already; `isoparm render` takes another name",
             output.display()
@@ -55,7 +51,7 @@ fn without_display(args: &ViewArgs) -> Result<()> {
     console::note(format!("there is no display, so the picture goes to {}", output.display()));
     render::run(&RenderArgs {
         displace: Default::default(),
-        model: args.model.clone(),
+        models: vec![model.into()],
         output,
         size: [1280, 720],
         read: args.read.clone(),
