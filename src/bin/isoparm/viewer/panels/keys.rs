@@ -93,8 +93,8 @@ impl Switch {
     }
 }
 
-pub fn read(context: &egui::Context, session: &Session, orders: &mut Orders) {
-    if session.dialog.is_some() || context.text_edit_focused() {
+pub fn read(context: &egui::Context, session: &Session, is_typing: bool, orders: &mut Orders) {
+    if session.dialog.is_some() || is_typing {
         return;
     }
     let mut look = session.view.look.clone();

@@ -76,6 +76,8 @@ pub struct Panels {
     dialogs: dialogs::Dialogs,
     /// Whether the side shows the controls in place of the tree, and for which document.
     shows_controls: (bool, u64),
+    /// Whether a field had the keys when the frame began.
+    is_typing: bool,
 }
 
 impl Panels {
@@ -92,13 +94,13 @@ impl Panels {
         frame: &Figures,
         orders: &mut Orders,
     ) -> Rect {
+        self.is_typing = ui.ctx().text_edit_focused();
         let theme =
             if is_dark(session.background()) { egui::Theme::Dark } else { egui::Theme::Light };
         if ui.ctx().theme() != theme {
             ui.ctx().set_theme(theme);
             ui.ctx().request_repaint();
         }
-        keys::read(ui.ctx(), session, orders);
         egui::Panel::top("menus").show(ui, |ui| menus::show(ui, session, orders));
         egui::Panel::bottom("status").show(ui, |ui| notices::status(ui, session, frame));
         let side = egui::Panel::left("side").default_size(250.0).size_range(250.0..=600.0);
@@ -136,7 +138,7 @@ impl Panels {
         }
     }
 
-    /// Reads the pointer over the picture, and returns what it wants to know of that.
+    /// Reads the pointer and the keys, and returns what the pointer wants to know of the picture.
     pub fn point(
         &mut self,
         ui: &mut Ui,
@@ -150,6 +152,8 @@ impl Panels {
         let is_in_tree =
             orders.0.iter().any(|order| matches!(order, Command::Inspect(Inspect::Hover(_))));
         orders.on(!is_over && !is_in_tree && session.hover.is_some(), Inspect::Point(None));
+        // A slow frame may hold the end of a drag and then the key that undoes it.
+        keys::read(ui.ctx(), session, self.is_typing, orders);
         probe
     }
 
