@@ -19,6 +19,9 @@ use crate::sets::Sets;
 /// The most neighbours that one vertex or edge is compared with, which bounds the time.
 const MAX_CANDIDATES: usize = 64;
 
+/// The distances of the steps, as shares of the widest gap.
+const STEPS: [f64; 5] = [1e-4, 1e-2, 0.1, 0.3, 1.0];
+
 /// What has become of an edge.
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
@@ -97,10 +100,8 @@ impl Sewing {
 
     pub fn sew(&mut self, weld: f64) {
         self.drop_short(&(0..self.edges.len()).collect::<Vec<usize>>(), self.resolution);
-        let steps = [1e-4, 1e-2, 0.1, 0.3, 1.0]
-            .map(|share| share * weld)
-            .into_iter()
-            .filter(|&distance| distance > self.resolution);
+        let (steps, exact) = (STEPS.map(|share| share * weld), STEPS[0] * weld);
+        let steps = steps.into_iter().filter(|&distance| distance > self.resolution);
         for distance in steps.collect::<Vec<f64>>() {
             let free = self.free();
             if free.is_empty() {
@@ -108,9 +109,9 @@ impl Sewing {
             }
             self.drop_short(&free, distance);
             self.merge_vertices(distance);
-            self.pair(distance);
+            self.pair(distance, exact);
             self.cut_at_vertices(distance);
-            self.pair(distance);
+            self.pair(distance, exact);
         }
     }
 
@@ -221,7 +222,8 @@ impl Sewing {
         }
     }
 
-    fn pair(&mut self, distance: f64) {
+    /// Gaps up to `exact` are as good as none.
+    fn pair(&mut self, distance: f64, exact: f64) {
         let mut free: Vec<([u32; 2], usize)> =
             self.free().into_iter().map(|edge| (self.ends(edge), edge)).collect();
         let unordered = |&([a, b], _): &([u32; 2], usize)| (a.min(b), a.max(b));
@@ -246,8 +248,7 @@ impl Sewing {
         let mut pairs: Vec<(f64, usize, usize, bool)> =
             candidates.par_iter().filter_map(compare).collect();
         // Where solids touch, several edges fit equally well. Files list each solid's faces together.
-        let rank =
-            |&(gap, a, b, _): &(f64, usize, usize, bool)| (gap.max(self.resolution), a.abs_diff(b));
+        let rank = |&(gap, a, b, _): &(f64, usize, usize, bool)| (gap.max(exact), a.abs_diff(b));
         pairs.sort_by(|a, b| rank(a).0.total_cmp(&rank(b).0).then(rank(a).1.cmp(&rank(b).1)));
         for (gap, a, b, reversed) in pairs {
             if [a, b]
