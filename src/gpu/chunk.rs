@@ -400,7 +400,7 @@ impl Chunk {
                 },
             };
             device.create_bind_group(&wgpu::BindGroupDescriptor {
-                label: Some(kernel.recipe().stage),
+                label: Some(kernel.recipe().stage.name()),
                 layout: pipelines.layout(kernel),
                 entries: &Vec::from_iter(kernel.bindings().map(entry)),
             })

@@ -56,7 +56,7 @@ impl Pipelines {
                 .map(|(binding, is_written)| binding.layout_entry(is_written))
                 .collect();
             device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-                label: Some(kernel.recipe().stage),
+                label: Some(kernel.recipe().stage.name()),
                 entries: &entries,
             })
         };

@@ -1,9 +1,29 @@
 //! The kernels: their sources, and what each reads and writes.
 
 use super::binding::Binding;
-use super::specialise;
+use super::{Tessellation, specialise};
 use crate::detail::Request;
 use crate::tables::Kind;
+
+/// The kernels that are timed together, in the order of [`Tessellation::STAGES`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Extract,
+    Rate,
+    Budget,
+    Scan,
+    Edges,
+    Borders,
+    Evaluate,
+    Triangulate,
+    Faces,
+}
+
+impl Stage {
+    pub fn name(self) -> &'static str {
+        Tessellation::STAGES[self as usize]
+    }
+}
 
 /// What a kernel works on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +51,7 @@ pub(crate) enum Subject {
 }
 
 pub(crate) struct Recipe {
-    /// The stage that its time is reported under.
-    pub stage: &'static str,
+    pub stage: Stage,
     pub subject: Subject,
     entry_point: &'static str,
     source: &'static str,
@@ -49,7 +68,7 @@ macro_rules! shaders {
 pub(crate) use shaders;
 
 macro_rules! kernels {
-    ($($name:ident, $stage:literal, $subject:ident, $entry:literal, [$($file:literal),*],
+    ($($name:ident, $stage:ident, $subject:ident, $entry:literal, [$($file:literal),*],
         [$($read:ident),*] -> [$($written:ident),*];)*) => {
         /// The steps of one tessellation, in order.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,7 +82,7 @@ macro_rules! kernels {
             pub fn recipe(self) -> Recipe {
                 match self {
                     $(Self::$name => Recipe {
-                        stage: $stage,
+                        stage: Stage::$stage,
                         subject: Subject::$subject,
                         entry_point: $entry,
                         source: shaders!($($file),*),
@@ -77,106 +96,106 @@ macro_rules! kernels {
 }
 
 kernels! {
-    Extract, "extract", EachKind, "extract_patches", ["common/bezier", "extract"],
+    Extract, Extract, EachKind, "extract_patches", ["common/bezier", "extract"],
         [Request, Part, Points, Patches, Matrices] -> [Nets];
-    RefineCages, "extract", Cages, "refine_cages", ["common/jets", "common/exact", "cages/surface", "cages/extract"],
+    RefineCages, Extract, Cages, "refine_cages", ["common/jets", "common/exact", "cages/surface", "cages/extract"],
         [Request, Part, Points, Cages] -> [Refined];
-    ExtractLeaves, "extract", Cages, "extract_leaves", ["common/jets", "common/exact", "cages/surface", "cages/extract"],
+    ExtractLeaves, Extract, Cages, "extract_leaves", ["common/jets", "common/exact", "cages/surface", "cages/extract"],
         [Part, Cages, Refined] -> [LeafNets];
-    SurveyQuads, "rate", Cages, "survey_quads",
+    SurveyQuads, Rate, Cages, "survey_quads",
         ["common/jets", "common/exact", "cages/surface", "cages/nodes", "cages/bending", "cages/survey"],
         [Part, Cages, Refined, LeafNets] -> [QuadSurveys];
-    MeasurePatches, "rate", Nets, "measure_patches",
+    MeasurePatches, Rate, Nets, "measure_patches",
         ["common/profile", "rating/records", "rating/net", "rating/shape", "rating/bound"],
         [Part, Patches, Nets] -> [Bounds, Surveyed];
-    MeasureCurves, "rate", Curves, "measure_curves",
+    MeasureCurves, Rate, Curves, "measure_curves",
         ["common/profile", "common/jets", "rating/records", "rating/net", "rating/curves"],
         [Part, Patches, Nets] -> [Bounds, Surveys, Surveyed];
-    Turning, "rate", EachKind, "measure_turning",
+    Turning, Rate, EachKind, "measure_turning",
         ["common/profile", "common/bezier", "rating/records", "rating/turning"],
         [Part, Patches, Nets] -> [Bounds];
-    Rate, "rate", NetsAndCurves, "rate",
+    Rate, Rate, NetsAndCurves, "rate",
         ["common/profile", "common/slots", "rating/records", "rating/even", "rating/rate"],
         [Request, Part, Slots, Surveyed, Patches, Nets, Bounds] -> [Rates, Lists, Pending, State];
-    Survey, "rate", Nets, "survey",
+    Survey, Rate, Nets, "survey",
         ["common/profile", "common/jets", "rating/records", "rating/net", "rating/survey"],
         [Part, Lists, Patches, Nets, Bounds] -> [Surveys, Surveyed, State];
-    Sight, "rate", NetsAndCurves, "sight",
+    Sight, Rate, NetsAndCurves, "sight",
         ["common/profile", "common/slots", "common/jets", "common/hulls", "rating/records", "rating/sight"],
         [Request, Part, Slots, Lists, Patches, Nets, Bounds] -> [Surveys, State];
-    Refine, "rate", NetsAndCurves, "refine",
+    Refine, Rate, NetsAndCurves, "refine",
         ["common/profile", "common/slots", "rating/records", "rating/even", "rating/refine"],
         [Request, Part, Slots, Lists, Patches, Bounds, Surveys] -> [Rates, State];
-    RateCages, "rate", Cages, "rate_cages",
+    RateCages, Rate, Cages, "rate_cages",
         ["common/profile", "common/slots", "common/jets", "common/exact", "rating/records", "cages/surface", "cages/nodes", "cages/rate"],
         [Request, Part, Slots, Patches, Cages, QuadSurveys] -> [Rates];
-    Densify, "rate", Densified, "densify",
+    Densify, Rate, Densified, "densify",
         ["common/profile", "common/spacing", "common/slots", "common/jets", "common/exact", "common/hulls", "cages/surface",
             "displace/surface", "displace/map", "displace/densify"],
         [Request, Part, Slots, Patches, Nets, Rates, Cages, Refined, LeafNets, Heights] -> [Raised];
-    Adopt, "rate", Densified, "adopt", ["displace/adopt"], [Part, Raised] -> [Rates];
-    RateFaces, "rate", DicedFaces, "rate_faces", ["common/slots", "faces/tables", "faces/rate"],
+    Adopt, Rate, Densified, "adopt", ["displace/adopt"], [Part, Raised] -> [Rates];
+    RateFaces, Rate, DicedFaces, "rate_faces", ["common/slots", "faces/tables", "faces/rate"],
         [Request, Part, Slots, Items, Hulls] -> [Wanted];
-    Demand, "budget", Patches, "demand",
+    Demand, Budget, Patches, "demand",
         ["common/profile", "common/spacing", "common/pattern", "budget"],
         [Part, Patches, Borders, Edges, Rates] -> [State];
-    DemandFaces, "budget", DicedFaces, "demand",
+    DemandFaces, Budget, DicedFaces, "demand",
         ["faces/tables", "faces/rungs", "faces/pattern", "budget"],
         [Part, Items] -> [State, Wanted];
-    Gate, "budget", PatchesAndDicedFaces, "gate",
+    Gate, Budget, PatchesAndDicedFaces, "gate",
         ["common/profile", "common/spacing", "common/pattern", "budget"],
         [Part] -> [State, Arguments];
-    Trial, "budget", Patches, "trial",
+    Trial, Budget, Patches, "trial",
         ["common/profile", "common/spacing", "common/pattern", "budget"],
         [Part, Patches, Borders, Edges, Rates] -> [State];
-    TrialFaces, "budget", DicedFaces, "trial",
+    TrialFaces, Budget, DicedFaces, "trial",
         ["faces/tables", "faces/rungs", "faces/pattern", "budget"],
         [Part, Items] -> [State, Wanted];
-    Count, "scan", Patches, "count", ["common/profile", "common/spacing", "common/pattern", "count"],
+    Count, Scan, Patches, "count", ["common/profile", "common/spacing", "common/pattern", "count"],
         [Request, Part, Patches, Borders, Edges, Rates] -> [Patterns, Runs, Offsets, State];
-    CountFaces, "scan", DicedFaces, "count_faces",
+    CountFaces, Scan, DicedFaces, "count_faces",
         ["faces/tables", "faces/rungs", "faces/pattern", "faces/count"],
         [Request, Part, Items] -> [Offsets, State, Wanted, Cuts];
-    Reduce, "scan", PatchesAndDicedFaces, "reduce", ["scan"], [] -> [Offsets, Blocks];
-    Spine, "scan", PatchesAndDicedFaces, "spine", ["scan"], [] -> [Offsets, Places];
-    Spread, "scan", PatchesAndDicedFaces, "spread", ["scan"], [] -> [Offsets, Blocks, Places];
-    Publish, "scan", Patches, "publish", ["publish"], [Part, Places] -> [State, Arguments];
-    PublishFaces, "scan", DicedFaces, "publish_faces",
+    Reduce, Scan, PatchesAndDicedFaces, "reduce", ["scan"], [] -> [Offsets, Blocks];
+    Spine, Scan, PatchesAndDicedFaces, "spine", ["scan"], [] -> [Offsets, Places];
+    Spread, Scan, PatchesAndDicedFaces, "spread", ["scan"], [] -> [Offsets, Blocks, Places];
+    Publish, Scan, Patches, "publish", ["publish"], [Part, Places] -> [State, Arguments];
+    PublishFaces, Scan, DicedFaces, "publish_faces",
         ["faces/tables", "faces/rungs", "faces/pattern", "faces/count"],
         [Part, Starts] -> [Offsets, State, Arguments, Ranges];
-    Edges, "edges", EachSurfaceKind, "evaluate_edges",
+    Edges, Edges, EachSurfaceKind, "evaluate_edges",
         ["common/profile", "common/spacing", "common/bezier", "edges"],
         [Request, Part, Patches, Borders, Edges, Nets, Rates, Patterns, Places] -> [Vertices];
-    CageEdges, "edges", Cages, "cage_edges",
+    CageEdges, Edges, Cages, "cage_edges",
         ["common/profile", "common/spacing", "common/vertices", "common/jets", "common/exact", "cages/surface", "cages/vertices"],
         [Request, Part, Patches, Borders, Edges, Rates, Patterns, Places, Cages, Refined, LeafNets] -> [Vertices];
-    DisplaceEdges, "edges", Displaced, "displace_edges",
+    DisplaceEdges, Edges, Displaced, "displace_edges",
         ["common/vertices", "common/jets", "common/exact", "cages/surface", "displace/surface", "displace/map", "displace/vertices"],
         [Part, Patches, Edges, Nets, Patterns, Places, Cages, Refined, LeafNets, Mitres, Heights] -> [Vertices];
-    CageBorders, "borders", Cages, "cage_borders",
+    CageBorders, Borders, Cages, "cage_borders",
         ["common/profile", "common/spacing", "common/vertices", "common/jets", "common/exact", "cages/surface", "cages/vertices"],
         [Part, Runs, Patches, Borders, Patterns, Places, Cages, Refined, LeafNets] -> [Vertices];
-    Borders, "borders", EachSurfaceKind, "evaluate_borders", ["common/vertices", "common/bezier", "borders"],
+    Borders, Borders, EachSurfaceKind, "evaluate_borders", ["common/vertices", "common/bezier", "borders"],
         [Part, Runs, Patches, Borders, Nets, Patterns, Places] -> [Vertices];
-    Evaluate, "evaluate", EachKind, "evaluate_patches",
+    Evaluate, Evaluate, EachKind, "evaluate_patches",
         ["common/profile", "common/spacing", "common/vertices", "common/bezier", "evaluate"],
         [Request, Part, Patches, Nets, Rates, Patterns, Places] -> [Vertices];
-    EvaluateCages, "evaluate", Cages, "evaluate_cages",
+    EvaluateCages, Evaluate, Cages, "evaluate_cages",
         ["common/profile", "common/spacing", "common/vertices", "common/jets", "common/exact", "cages/surface", "cages/vertices"],
         [Request, Part, Patches, Rates, Patterns, Places, Cages, Refined, LeafNets] -> [Vertices];
-    DisplaceVertices, "evaluate", Displaced, "displace_vertices",
+    DisplaceVertices, Evaluate, Displaced, "displace_vertices",
         ["common/vertices", "common/jets", "common/exact", "cages/surface", "displace/surface", "displace/map", "displace/vertices"],
         [Request, Part, Patches, Nets, Patterns, Places, Cages, Refined, LeafNets, Heights] -> [Vertices];
-    Cells, "triangulate", Patches, "cells", ["common/profile", "common/spacing", "triangulate"],
+    Cells, Triangulate, Patches, "cells", ["common/profile", "common/spacing", "triangulate"],
         [Part, Patterns, Places] -> [Indices];
-    Rings, "triangulate", Surfaces, "rings", ["common/profile", "common/spacing", "triangulate"],
+    Rings, Triangulate, Surfaces, "rings", ["common/profile", "common/spacing", "triangulate"],
         [Part, Runs, Vertices, Patches, Borders, Rates, Patterns, Places] -> [Indices];
-    Sheet, "faces", Sheets, "evaluate_sheet", ["common/jets", "common/exact", "faces/spans", "common/faces", "faces/sheet"],
+    Sheet, Faces, Sheets, "evaluate_sheet", ["common/jets", "common/exact", "faces/spans", "common/faces", "faces/sheet"],
         [Part, Points, Patches, Nets, Places] -> [Vertices];
-    Dice, "faces", DicedFaces, "dice",
+    Dice, Faces, DicedFaces, "dice",
         ["faces/tables", "faces/rungs", "faces/spans", "faces/evaluate", "faces/dice"],
         [Part, Cuts, Items, Sides, Patches, Nets, Places] -> [Vertices];
-    Stitch, "faces", DicedFaces, "stitch", ["faces/tables", "faces/rungs", "faces/stitch"],
+    Stitch, Faces, DicedFaces, "stitch", ["faces/tables", "faces/rungs", "faces/stitch"],
         [Part, Cuts, Items, Nets, Places] -> [Vertices, Indices];
 }
 
@@ -208,7 +227,8 @@ impl Kernel {
 
     /// Whether it makes vertices from control points, whatever the detail.
     pub fn follows_points(self) -> bool {
-        matches!(self.recipe().stage, "extract" | "edges" | "borders" | "evaluate")
+        use Stage::{Borders, Edges, Evaluate, Extract};
+        matches!(self.recipe().stage, Extract | Edges | Borders | Evaluate)
     }
 
     /// Whether it has any work for a request.

@@ -6,7 +6,7 @@ use super::binding::{Binding, Resource};
 use super::chunk::new_buffer;
 use super::read::{guarded, read};
 use super::split::largest_capacity;
-use super::stage::Kernel;
+use super::stage::{Kernel, Stage};
 use super::texels;
 use super::{Context, Tessellation};
 use crate::faces::sheet::Sheet;
@@ -42,7 +42,8 @@ impl GpuSource {
         for &kernel in Kernel::ALL.iter().filter(|kernel| kernel.serves(&request)) {
             // A window is known to fit, so the gate is opened without totalling it.
             let is_skipped = matches!(kernel, Kernel::Demand | Kernel::Trial);
-            if matches!(kernel.recipe().stage, "extract" | "rate") == rates && !is_skipped {
+            if matches!(kernel.recipe().stage, Stage::Extract | Stage::Rate) == rates && !is_skipped
+            {
                 chunk.dispatch(&mut pass, kernel, true);
             }
         }

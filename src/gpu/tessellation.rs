@@ -395,14 +395,14 @@ impl Tessellation {
         has_moved: bool,
     ) {
         let mut pass =
-            |stage: Option<&str>,
-             timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>| {
+            |stage: Option<u32>, timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>| {
                 let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
                     label: Some("isoparm"),
                     timestamp_writes,
                 });
-                let is_due =
-                    |kernel: Kernel| stage.is_none_or(|stage| stage == kernel.recipe().stage);
+                let is_due = |kernel: Kernel| {
+                    stage.is_none_or(|stage| stage == kernel.recipe().stage as u32)
+                };
                 let instances = self.instances.as_ref().filter(|_| wanted(Kernel::Rate));
                 for &kernel in Kernel::ALL.iter().filter(|&&kernel| is_due(kernel)) {
                     if let (Some(instances), Kernel::Rate) = (instances, kernel) {
@@ -422,11 +422,11 @@ impl Tessellation {
                 }
             };
         let Some(query_set) = &self.timestamps else { return pass(None, None) };
-        for (stage, index) in Self::STAGES.iter().zip(0..) {
+        for stage in 0..Self::STAGES.len() as u32 {
             let writes = wgpu::ComputePassTimestampWrites {
                 query_set,
-                beginning_of_pass_write_index: Some(2 * index),
-                end_of_pass_write_index: Some(2 * index + 1),
+                beginning_of_pass_write_index: Some(2 * stage),
+                end_of_pass_write_index: Some(2 * stage + 1),
             };
             pass(Some(stage), Some(writes));
         }
