@@ -4,6 +4,7 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <iterator>
 #include <vector>
@@ -14,10 +15,10 @@ static void require(VkResult result, const char *step) {
   std::exit(1);
 }
 
-// As `src/gpu/binding.rs` and `src/gpu/instances/steps.rs` number them.
-static VkDescriptorType type_of(uint32_t binding) {
+// As `src/gpu/binding.rs` and `src/gpu/instances/steps.rs` number them. Instances have buffers where cages have textures.
+static VkDescriptorType type_of(uint32_t binding, bool is_for_instances) {
   if (binding < 2) return VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
-  if (binding >= 18 && binding < 32) return VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE;
+  if (binding >= 18 && binding < (is_for_instances ? 32 : 50)) return VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE;
   return binding < 50 ? VK_DESCRIPTOR_TYPE_STORAGE_BUFFER : VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
 }
 
@@ -47,10 +48,10 @@ static VkDevice open_device() {
   return device;
 }
 
-static VkPipelineLayout lay_out(VkDevice device) {
+static VkPipelineLayout lay_out(VkDevice device, bool is_for_instances) {
   std::vector<VkDescriptorSetLayoutBinding> bindings;
-  for (uint32_t binding = 0; binding < 64; ++binding)
-    bindings.push_back({binding, type_of(binding), 1, VK_SHADER_STAGE_COMPUTE_BIT, nullptr});
+  for (uint32_t binding = 0; binding < 82; ++binding)
+    bindings.push_back({binding, type_of(binding, is_for_instances), 1, VK_SHADER_STAGE_COMPUTE_BIT, nullptr});
   const VkDescriptorSetLayoutCreateInfo for_set{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
                                                 .bindingCount = uint32_t(bindings.size()),
                                                 .pBindings = bindings.data()};
@@ -86,10 +87,10 @@ static VkPipeline compile(VkDevice device, VkPipelineLayout layout, const char *
 
 int main(int count, char **words) {
   const VkDevice device = open_device();
-  const VkPipelineLayout layout = lay_out(device);
   const auto list = reinterpret_cast<PFN_vkGetPipelineExecutableStatisticsKHR>(
       vkGetDeviceProcAddr(device, "vkGetPipelineExecutableStatisticsKHR"));
   for (int word = 1; word + 1 < count; word += 2) {
+    const VkPipelineLayout layout = lay_out(device, std::strstr(words[word], "/Instances.") != nullptr);
     const VkPipelineExecutableInfoKHR which{.sType = VK_STRUCTURE_TYPE_PIPELINE_EXECUTABLE_INFO_KHR,
                                             .pipeline = compile(device, layout, words[word], words[word + 1])};
     uint32_t length = 64;
