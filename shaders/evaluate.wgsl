@@ -4,26 +4,19 @@
 // net once for up to 32 vertices, and leaves a curve's worth of arithmetic for each.
 @compute @workgroup_size(WORKGROUP)
 fn evaluate_patches(invocation: Invocation) {
-    let job = find_job(invocation, part.batches[KIND].xy, STRIPS);
-    if job.number == NONE {
+    let job = find_grid_job(invocation, part.batches[KIND].xy);
+    let column = job.column;
+    if column.rows.y == 0u {
         return;
     }
-    let pattern = pattern_at(job.item);
-    let size = grid_size(pattern);
-    let column = find_column(size, job.number);
-    if column.index >= size.x {
-        return;
-    }
-    let place = column_place(size, column.index);
-    let first = job.offsets[VERTICES] + pattern.perimeter + place.x;
-    let u = parameter(spacing(densities(wanted_at(job.item, 0u), pattern.scale), pattern.segments.x), column.index + 1u);
+    let u = parameter(grid_spacing(job.item, job.pattern, 0u), column.index + 1u);
     let uv = patch_at(job.item).uv;
     let net = patch_at(job.item).net;
     let anchor = net_at(net).xyz;
     let reduced = reduce(Walk(net, ORDER, 1u), ORDER, u, anchor);
     var along = reduced.along;
     var across = reduced.across;
-    let rows = spacing(densities(wanted_at(job.item, 1u), pattern.scale), pattern.segments.y);
+    let rows = grid_spacing(job.item, job.pattern, 1u);
     let first_row = part.rows.x;
     let unscale = request.unscale;
     for (var row = column.rows.x; ; row++) {
@@ -31,7 +24,7 @@ fn evaluate_patches(invocation: Invocation) {
         let found = sample_isocurve(&along, &across, v);
         let normal = direction_or(cross(found.across, found.along), vec3(0.0, 0.0, 1.0));
         let at = mix(uv.xy, uv.zw, vec2(u, v));
-        store_vertex(first + row * place.y, (anchor + found.point) * unscale, normal, at);
+        store_vertex(job.first + row * job.step, (anchor + found.point) * unscale, normal, at);
         if row + 1u >= column.rows.y {
             break;
         }

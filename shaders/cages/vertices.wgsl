@@ -150,21 +150,14 @@ fn cage_borders(invocation: Invocation) {
 
 @compute @workgroup_size(WORKGROUP)
 fn evaluate_cages(invocation: Invocation) {
-    let job = find_job(invocation, part.batches[CAGES].xy, STRIPS);
-    if job.number == NONE {
+    let job = find_grid_job(invocation, part.batches[CAGES].xy);
+    let column = job.column;
+    if column.rows.y == 0u {
         return;
     }
-    let pattern = pattern_at(job.item);
-    let size = grid_size(pattern);
-    let column = find_column(size, job.number);
-    if column.index >= size.x {
-        return;
-    }
-    let place = column_place(size, column.index);
-    let first = job.offsets[VERTICES] + pattern.perimeter + place.x;
     let piece = patch_at(job.item);
-    let u = parameter(spacing(densities(wanted_at(job.item, 0u), pattern.scale), pattern.segments.x), column.index + 1u);
-    let rows = spacing(densities(wanted_at(job.item, 1u), pattern.scale), pattern.segments.y);
+    let u = parameter(grid_spacing(job.item, job.pattern, 0u), column.index + 1u);
+    let rows = grid_spacing(job.item, job.pattern, 1u);
     let first_row = part.rows.x;
     let unscale = request.unscale;
     var row = column.rows.x;
@@ -176,7 +169,7 @@ fn evaluate_cages(invocation: Invocation) {
         loop {
             let found = sample_path(path, spot);
             let normal = direction_or(cross(found[1], found[2]), vec3(0.0, 0.0, 1.0));
-            store_vertex(first + row * place.y, found[0] * unscale, normal, uv[0] + spot.at.y * uv[2]);
+            store_vertex(job.first + row * job.step, found[0] * unscale, normal, uv[0] + spot.at.y * uv[2]);
             row++;
             spot.at.y = parameter(rows, first_row + row);
             if row >= column.rows.y || !is_on_path(path, spot) {

@@ -123,6 +123,27 @@ fn find_column(size: vec2u, job: u32) -> Column {
     return Column(job - band * grid_width(size.x), strip(size.y, band));
 }
 
+// An invocation's share of the vertices of a grid. If it has none, its rows are empty.
+struct GridJob {
+    item: u32,
+    pattern: Pattern,
+    column: Column,
+    // Row r's vertex is at (first + r × step).
+    first: u32,
+    step: u32,
+}
+
+fn find_grid_job(invocation: Invocation, range: vec2u) -> GridJob {
+    let job = find_job(invocation, range, STRIPS);
+    let pattern = pattern_at(job.item);
+    // The patch of an invocation without a job may have no grid.
+    let size = select(grid_size(pattern), vec2(1u), job.number == NONE);
+    let column = find_column(size, job.number);
+    let place = column_place(size, column.index);
+    let rows = select(column.rows, vec2(0u), job.number == NONE || column.index >= size.x);
+    return GridJob(job.item, pattern, Column(column.index, rows), job.offsets[VERTICES] + pattern.perimeter + place.x, place.y);
+}
+
 // A share of one border. Every border of a patch has as many jobs as its longest needs.
 struct Stretch {
     border: Border,

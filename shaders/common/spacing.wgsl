@@ -85,6 +85,11 @@ fn spacing(steps: Steps, segments: u32) -> Spacing {
     return Spacing(select(0.0, 1.0 / f32(segments), is_even), starts, slopes);
 }
 
+// That of a patch's grid along an axis.
+fn grid_spacing(item: u32, pattern: Pattern, axis: u32) -> Spacing {
+    return spacing(densities(wanted_at(item, axis), pattern.scale), pattern.segments[axis]);
+}
+
 // That of an edge, or of a corner.
 fn edge_spacing(edge: Edge, pattern: Pattern) -> Spacing {
     var steps = Steps(vec4(1u), SEVEN);
