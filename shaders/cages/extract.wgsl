@@ -31,7 +31,7 @@ fn extract_leaves(invocation: Invocation) {
     if number(invocation) >= part.cages.y {
         return;
     }
-    let piece = piece_at(number(invocation));
+    let piece = piece_at(extra_at(number(invocation)).turn);
     let limit = refined_at(cage_texel(piece.ring).x) + transpose(weighed(piece, 0u).a)[0];
     textureStore(new_leaf_nets, texel(piece.nets), bitcast<vec4u>(vec4(limit, 1.0)));
     for (var leaf = 0u; ; leaf++) {

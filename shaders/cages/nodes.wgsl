@@ -3,16 +3,30 @@
 alias Nodes = mat4x4f;
 
 const NODE_NUMBERS = Nodes(0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0, 15.0);
-// An axis takes at most this share of the allowance, so what bends along it alone counts only as much.
-const AXIS_SHARE = 0.65;
+// The two measures of bending, as in `src/cpu/cages/bending.rs`.
+const ALONE = 0u;
+const TOGETHER = 1u;
 
-// The texels of a survey. The first five have its box and three of its corners, and in their last lanes
-// the errors of one segment and the turns. Then come the steps of each axis, from each end.
-const SURVEY_TEXELS = 21u;
+// The texels of a survey. The first two have its box, and its turns in their last lanes. Then come three
+// of its corners, the errors of one segment by measure and axis, and the steps by measure, axis and end.
+const SURVEY_TEXELS = 38u;
 const LOW = 0u;
 const HIGH = 1u;
 const CORNERS = 2u;
-const STEPS = 5u;
+const WHOLE = 5u;
+const STEPS = 6u;
+
+// A piece's measures start with its `LOW` and `HIGH`. Then each leaf has a texel for each measure.
+const FIRST_LEAF = 2u;
+
+// A piece that is a whole quad is measured in quarters.
+fn measured_leaves(piece: Piece, is_whole: bool) -> u32 {
+    return select(piece.measured, 4u, is_whole);
+}
+
+fn ring_of(leaf: u32) -> u32 {
+    return min(leaf_bins(leaf).x, leaf_bins(leaf).y);
+}
 
 // What is left of a ramp counts as a step of its height and its moment.
 fn group_sag(steps: vec4f, feet: vec4f, start: f32, size: f32) -> vec4f {

@@ -1,76 +1,19 @@
 // The segments that each patch of a cage wants, or none if it is out of view or another stands for it.
 // The twin of `src/cpu/cages/rate.rs`.
 
-// The share of the allowance that the straighter axis may use.
-const FIRST_SHARE = 0.55;
 // The quads of a polygon keep within this share of its width, or else a quarter of the allowance.
-const NARROW = 0.2;
+const NARROW = 0.125;
 // The angle asks for no segment shorter than so many tolerances.
 const SHORTEST = 8.0;
 
-fn surveyed_at(quad: u32, which: u32) -> vec4f {
-    return bitcast<vec4f>(textureLoad(quad_surveys, texel(SURVEY_TEXELS * quad + which), 0));
-}
-
-// The errors of one segment along each axis.
-fn whole_errors(quad: u32) -> vec2f {
-    return vec2(surveyed_at(quad, LOW).w, surveyed_at(quad, HIGH).w);
+// The error of one cell.
+fn whole_error(quad: u32) -> f32 {
+    let whole = surveyed_at(quad, WHOLE);
+    return max(whole.z + whole.w, max(whole.x, whole.y));
 }
 
 fn turns_of(quad: u32) -> vec2f {
-    return vec2(surveyed_at(quad, CORNERS).w, surveyed_at(quad, CORNERS + 1u).w);
-}
-
-fn steps_at(quad: u32, axis: u32, end: u32) -> Nodes {
-    let first = STEPS + 8u * axis + 4u * end;
-    return Nodes(surveyed_at(quad, first), surveyed_at(quad, first + 1u), surveyed_at(quad, first + 2u), surveyed_at(quad, first + 3u));
-}
-
-// For each end, the fewest segments to the side with which one that starts here is within the allowance.
-fn densities_from(near: Nodes, far: Nodes, starts: vec2f, allowed: f32) -> vec2f {
-    var sizes = vec2(1.0 / 65536.0);
-    var factor = 256.0;
-    for (var turn = 1u; ; turn++) {
-        let tried = sizes * factor;
-        sizes = select(sizes, tried, vec2(sag(near, starts.x, tried.x), sag(far, starts.y, tried.y)) <= vec2(allowed));
-        factor = sqrt(factor);
-        if turn == 11u {
-            break;
-        }
-    }
-    return 1.0 / sizes;
-}
-
-struct Cut {
-    profile: Profile,
-    error: f32,
-}
-
-// The segments of an axis, at least `least`, and the error that they leave. `whole` is that of one.
-fn cut(quad: u32, axis: u32, whole: f32, allowed: f32, least: f32) -> Cut {
-    const WINDOW = 1.0 / f32(WINDOWS);
-    let near = steps_at(quad, axis, 0u);
-    let far = steps_at(quad, axis, 1u);
-    var segments = least;
-    var windows = Values();
-    if whole > allowed {
-        var own = vec2(0.0);
-        for (var k = 0u; ; k++) {
-            // A segment that ends in this window may start in the one before.
-            own = densities_from(near, far, max(f32(k) * WINDOW - 1.0 / max(own, vec2(f32(WINDOWS))), vec2(0.0)), allowed);
-            segments = max(segments, max(ceil(max(own.x, own.y)), 2.0));
-            let wanted = max(own, vec2(max(least, f32(WINDOWS))));
-            windows = greater(windows, greater(within(0.5, f32(k)) * wanted.x, within(0.5, f32(WINDOWS - 1u - k)) * wanted.y));
-            if k == WINDOWS / 2u || segments <= f32(WINDOWS + 1u) {
-                break;
-            }
-        }
-    }
-    if whole > allowed && segments > f32(WINDOWS + 1u) && ceil(window_mean(windows) * 1.01) < segments {
-        return Cut(as_profile(windows, greatest(windows)), allowed);
-    }
-    let error = max(sag(near, 0.0, 1.0 / segments), sag(far, 0.0, 1.0 / segments));
-    return Cut(Profile(EVEN, segments, 0.0), select(error, whole, segments == 1.0));
+    return vec2(surveyed_at(quad, LOW).w, surveyed_at(quad, HIGH).w);
 }
 
 // What the quads of a face have together.
@@ -95,7 +38,7 @@ fn face_of(quad: Quad) -> Face {
         face.high = max(face.high, surveyed_at(own, HIGH).xyz);
         face.normal += cross(surveyed_at(own, CORNERS).xyz - middle, next_corner(quad, k) - middle);
         face.turn = max(face.turn, max(turns_of(own).x, turns_of(own).y));
-        face.whole = max(face.whole, dot(whole_errors(own), vec2(1.0)));
+        face.whole = max(face.whole, whole_error(own));
         if k + 1u >= quad.count {
             break;
         }
@@ -159,31 +102,15 @@ fn rate_cages(invocation: Invocation) {
     let is_due = role == FACE_ROLE || is_whole == (role == POLYGON_ROLE);
     var rate = Rate();
     if is_due && all(min(min(sides.xy, sides.zw), depths.xy) >= vec2(0.0)) {
-        let whole = whole_errors(piece.first.x);
         let turns = turns_of(piece.first.x);
         let is_fixed = request.segments > 0.0 || role == POLYGON_ROLE;
         let fixed = select(select(request.segments, ceil(0.5 * request.segments), role == CORNER_ROLE), 1.0, role == POLYGON_ROLE);
         let narrow = clamp(NARROW * length(face.normal) / max(size, VANISHING), 0.25 * allowed, allowed);
         let given = select(allowed, narrow, role == CORNER_ROLE);
-        // The straighter axis is cut first, and what it does not use goes to the other.
-        var axis = u32(whole.y < whole.x);
-        for (var turn = 0u; ; turn++) {
-            let share = select(min(given - rate.sag, AXIS_SHARE * given), FIRST_SHARE * given, turn == 0u);
-            let least = for_angle(select(turns.x, turns.y, axis == 1u), size / unit);
-            let own = cut(piece.first.x, axis, select(whole.x, whole.y, axis == 1u), select(share, 1e30, is_fixed), select(least, fixed, is_fixed));
-            if axis == 0u {
-                rate.u = own.profile;
-            } else {
-                rate.v = own.profile;
-            }
-            rate.sag += own.error;
-            axis ^= 1u;
-            if turn == 1u {
-                break;
-            }
-        }
-        let errors = select(vec2(rate.sag, whole.x + whole.y), vec2(of_polygon), role == POLYGON_ROLE);
-        rate = Rate(rate.u, rate.v, errors.x / unit, 0.0, slack / unit, (min(errors.y, size) + slack) / unit);
+        let least = vec2(for_angle(turns.x, size / unit), for_angle(turns.y, size / unit));
+        let grid = choose_grid(piece.first.x, select(given, 1e30, is_fixed), select(least, vec2(fixed), is_fixed));
+        let errors = select(vec2(grid.error, whole_error(piece.first.x)), vec2(of_polygon), role == POLYGON_ROLE);
+        rate = Rate(grid.u, grid.v, errors.x / unit, 0.0, slack / unit, (min(errors.y, size) + slack) / unit);
     }
     store_rate(index, rate);
 }

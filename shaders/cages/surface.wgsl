@@ -69,6 +69,20 @@ fn piece_at(index: u32) -> Piece {
     return Piece(a.x, a.y, a.z, a.w, b.x, b.y, b.z, bitcast<f32>(b.w));
 }
 
+// What only the GPU has of each piece.
+struct Extra {
+    // The piece of the invocation with this one's number. Those that run together are then alike.
+    turn: u32,
+    // Where its measures go.
+    measures: u32,
+    is_whole: bool,
+}
+
+fn extra_at(index: u32) -> Extra {
+    let a = cage_texel(3u * part.cages.x + 2u * part.cages.y + part.cages.z + index);
+    return Extra(a.x, a.y, a.z != 0u);
+}
+
 fn leaf_at(piece: Piece, entry: u32) -> u32 {
     let word = piece.table + entry;
     let four = cage_texel(word / 4u);

@@ -43,6 +43,8 @@
 @group(0) @binding(38) var heights: texture_2d<u32>;
 // Rates on their way back to `rates`.
 @group(0) @binding(39) var raised: texture_2d<u32>;
+// How the leaves of cages bend.
+@group(0) @binding(40) var piece_measures: texture_2d<u32>;
 
 // The same textures for the kernels that write them, 32 bindings on.
 alias Written = texture_storage_2d<rgba32uint, write>;
@@ -56,6 +58,7 @@ alias Written = texture_storage_2d<rgba32uint, write>;
 @group(0) @binding(67) var new_leaf_nets: Written;
 @group(0) @binding(68) var new_quad_surveys: Written;
 @group(0) @binding(71) var new_raised: Written;
+@group(0) @binding(72) var new_piece_measures: Written;
 
 fn offset_at(item: u32) -> vec4u {
     return textureLoad(places, texel(item), 0);

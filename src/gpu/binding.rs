@@ -46,10 +46,11 @@ pub(crate) enum Binding {
     Mitres,
     Heights,
     Raised,
+    PieceMeasures,
 }
 
 impl Binding {
-    pub const COUNT: usize = Self::Raised as usize + 1;
+    pub const COUNT: usize = Self::PieceMeasures as usize + 1;
 
     pub(super) fn is_texture(self) -> bool {
         self >= Self::Patches

@@ -279,6 +279,7 @@ impl Chunk {
             (Binding::Cages, self.uploads.add(device, "isoparm cages", &cages::pack(&self.part))),
             (Binding::Refined, scratch("isoparm refined points", own.stencils.len())),
             (Binding::LeafNets, scratch("isoparm leaves", own.net_len)),
+            (Binding::PieceMeasures, scratch("isoparm pieces", cages::measure_texels(own).sum())),
             (
                 Binding::QuadSurveys,
                 scratch("isoparm quads", cages::SURVEY_TEXELS * own.quads.len()),

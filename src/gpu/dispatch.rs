@@ -49,7 +49,7 @@ impl Dispatches {
                 let batch = tables.batches.iter().find(|batch| Some(batch.kind) == kind);
                 let count = match kernel {
                     Kernel::RefineCages => tables.cages.stencils.len(),
-                    Kernel::ExtractLeaves => tables.cages.pieces.len(),
+                    Kernel::ExtractLeaves | Kernel::MeasurePieces => tables.cages.pieces.len(),
                     Kernel::SurveyQuads => tables.cages.quads.len(),
                     Kernel::MeasurePatches
                     | Kernel::RateCages
@@ -94,9 +94,10 @@ impl Dispatches {
                 Size::IfMoved(moving, count * rows)
             }
             Kernel::MeasurePatches | Kernel::MeasureCurves => Size::IfMoved(moving, count),
-            Kernel::RefineCages | Kernel::ExtractLeaves | Kernel::SurveyQuads => {
-                Size::IfMoved(moving, count)
-            }
+            Kernel::RefineCages
+            | Kernel::ExtractLeaves
+            | Kernel::MeasurePieces
+            | Kernel::SurveyQuads => Size::IfMoved(moving, count),
             Kernel::RateCages => Size::Invocations(count),
             Kernel::Densify => Size::Invocations(WORKGROUP * count),
             Kernel::Adopt => Size::Invocations(3 * count),

@@ -102,9 +102,11 @@ kernels! {
         [Request, Part, Points, Cages] -> [Refined];
     ExtractLeaves, Extract, Cages, "extract_leaves", ["common/jets", "common/exact", "cages/surface", "cages/extract"],
         [Part, Cages, Refined] -> [LeafNets];
-    SurveyQuads, Rate, Cages, "survey_quads",
-        ["common/jets", "common/exact", "cages/surface", "cages/nodes", "cages/bending", "cages/survey"],
-        [Part, Cages, Refined, LeafNets] -> [QuadSurveys];
+    MeasurePieces, Rate, Cages, "measure_pieces",
+        ["common/jets", "common/exact", "cages/surface", "cages/nodes", "cages/bending", "cages/measure"],
+        [Part, Cages, Refined, LeafNets] -> [PieceMeasures];
+    SurveyQuads, Rate, Cages, "survey_quads", ["common/jets", "common/exact", "cages/surface", "cages/nodes", "cages/survey"],
+        [Part, Cages, LeafNets, PieceMeasures] -> [QuadSurveys];
     MeasurePatches, Rate, Nets, "measure_patches",
         ["common/profile", "rating/records", "rating/net", "rating/shape", "rating/bound"],
         [Part, Patches, Nets] -> [Bounds, Surveyed];
@@ -127,7 +129,8 @@ kernels! {
         ["common/profile", "common/slots", "rating/records", "rating/even", "rating/refine"],
         [Request, Part, Slots, Lists, Patches, Bounds, Surveys] -> [Rates, State];
     RateCages, Rate, Cages, "rate_cages",
-        ["common/profile", "common/slots", "common/jets", "common/exact", "rating/records", "cages/surface", "cages/nodes", "cages/rate"],
+        ["common/profile", "common/slots", "common/jets", "common/exact", "rating/records", "cages/surface", "cages/nodes",
+            "cages/segments", "cages/rate"],
         [Request, Part, Slots, Patches, Cages, QuadSurveys] -> [Rates];
     Densify, Rate, Densified, "densify",
         ["common/profile", "common/spacing", "common/slots", "common/jets", "common/exact", "common/hulls", "cages/surface",

@@ -281,3 +281,16 @@ fn bad_indices_are_named() {
     assert!(message(cube().with_holes([6])).contains("no face 6"));
     assert!(message(cube().with_uvs([[0.0; 2]])).contains("expected 24"));
 }
+
+#[test]
+fn a_saddle_needs_half_the_cells_of_a_bowl() {
+    let cells = |sign: f64| {
+        let points = (0..16).map(|k| [k % 4, k / 4].map(|own| f64::from(own) - 1.5));
+        let points = points.map(|[x, y]| [x, y, 0.01 * (x * x + sign * y * y)]);
+        let faces = (0..9).map(|k| k / 3 * 4 + k % 3).map(|k| [k, k + 1, k + 5, k + 4]);
+        let cage = Cage::new(points, faces).unwrap().with_boundary(Boundary::None);
+        // One axis leaves 0.02 / 8n², which is just within this for 10 segments.
+        meshes(&cage.into(), within(2.7e-5)).map(|mesh| mesh.triangles.len() / 2)
+    };
+    assert_eq!([cells(-1.0), cells(1.0)], [[10 * 10; 2], [14 * 14; 2]]);
+}

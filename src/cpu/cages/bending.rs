@@ -5,8 +5,10 @@ use glam::{Vec2, Vec4};
 use super::rows::{Net, Row, SLOPE};
 use crate::cages::records::Leaf;
 
-/// An axis takes at most this share of the allowance, so what bends along it alone counts only as much.
-pub(super) const AXIS_SHARE: f32 = 0.65;
+/// The two measures of bending: all that an axis bends, and only where the other bends the same way.
+/// Only the errors of the second add up.
+pub(super) const ALONE: usize = 0;
+pub(super) const TOGETHER: usize = 1;
 /// How much of the way from a point's normal to its leaf's counts as the tilt of a triangle there.
 /// A side's tangent has twice as much.
 const TILT: f32 = 0.33;
@@ -14,8 +16,8 @@ const TILT: f32 = 0.33;
 const PINCH: f32 = 0.25;
 
 pub(super) struct Bending {
-    /// Along each axis: how it bends at the end that is further from the quad's side, and at most.
-    pub ends: [[f32; 2]; 2],
+    /// By measure and by axis: how it bends at the end that is further from the quad's side, and at most.
+    pub ends: [[[f32; 2]; 2]; 2],
     /// How far its normal turns along each axis.
     pub turns: Vec2,
 }
@@ -54,37 +56,39 @@ impl Bending {
                 Parts { along, margin: margin.min(lengths - along.abs()) }
             })
         });
-        let most = |k: usize| {
-            parts.iter().fold(Vec4::ZERO, |most, row| most.max(row[k].size())).max_element()
-        };
+        let [uu, vv, uv] = second.each_ref().map(|net| {
+            net.0.iter().fold(Vec4::ZERO, |most, row| most.max(row.dots(mean).abs())).max_element()
+        });
         // Some of the twist goes to each direction, so that a ruled leaf is not cut into slivers.
-        let floor = 0.2 * most(2) + 1e-6 * (most(0) + most(1)) + 1e-30;
-        let ratio = ((most(0) + floor) / (most(1) + floor)).sqrt();
+        let floor = 0.2 * uv + 1e-6 * (uu + vv) + 1e-30;
+        let ratio = ((uu + floor) / (vv + floor)).sqrt();
         let rows = parts.map(|row| bends(row, ratio));
-        let mut by_column = rows.iter().fold(Vec4::ZERO, |most, row| most.max(row[0]));
-        let mut by_row = Vec4::from(rows.map(|row| row[1].max_element()));
+        let mut lanes = [ALONE, TOGETHER].map(|measure| {
+            let by_column = rows.iter().fold(Vec4::ZERO, |most, row| most.max(row[measure][0]));
+            [by_column, Vec4::from(rows.map(|row| row[measure][1].max_element()))]
+        });
+        let [by_column, by_row] = &mut lanes[ALONE];
         if leaf.is_open(1) {
-            by_column = by_column.max(side_bends(first[0].0[0], second[0].0[0]));
+            *by_column = by_column.max(side_bends(first[0].0[0], second[0].0[0]));
         }
         if leaf.is_open(0) {
-            by_row = by_row.max(side_bends(first[1].first_column(), second[1].first_column()));
+            *by_row = by_row.max(side_bends(first[1].first_column(), second[1].first_column()));
         }
         let change = |net: Net| 0.25 * (net.0[3] - net.0[0]).lengths().element_sum();
         let turns = Vec2::new(change(normals.transposed()), change(normals));
-        Self { ends: [by_column, by_row].map(ends), turns }
+        Self { ends: lanes.map(|axes| axes.map(ends)), turns }
     }
 }
 
-/// What a row bends along each axis, towards the normal or away from it.
+/// By measure: what a row bends along each axis, towards the normal or away from it.
 #[inline(always)]
-fn bends([uu, vv, uv]: [Parts; 3], ratio: f32) -> [Vec4; 2] {
+fn bends([uu, vv, uv]: [Parts; 3], ratio: f32) -> [[Vec4; 2]; 2] {
     let [up, down] = [1.0, -1.0].map(|sign: f32| {
         let u = sign * uu.along + uu.margin + uv.size() * ratio;
         let v = sign * vv.along + vv.margin + uv.size() / ratio;
-        let share = Vec4::select(u.min(v).cmpgt(Vec4::ZERO), Vec4::ONE, Vec4::splat(AXIS_SHARE));
-        [u * share, v * share]
+        [[u, v], [u, v].map(|own| Vec4::select(u.min(v).cmpgt(Vec4::ZERO), own, Vec4::ZERO))]
     });
-    [up[0].max(down[0]), up[1].max(down[1])]
+    [ALONE, TOGETHER].map(|measure| [0, 1].map(|axis| up[measure][axis].max(down[measure][axis])))
 }
 
 /// What a side bends across its own direction.
@@ -93,7 +97,7 @@ fn side_bends(tangents: Row, second: Row) -> Vec4 {
     let (directions, lengths) = (tangents.directions(), second.lengths());
     let mean = Row::splat(tangents.gather(Vec4::element_sum)).directions();
     let tilt = 2.0 * TILT * (mean - directions).lengths() + 1.0 - directions.lengths();
-    AXIS_SHARE * (second.cross(directions).lengths() + lengths * tilt).min(lengths)
+    (second.cross(directions).lengths() + lengths * tilt).min(lengths)
 }
 
 /// The ends of a line that falls from the greatest value and is above all four.

@@ -3,6 +3,7 @@
 mod bending;
 mod rate;
 mod rows;
+mod segments;
 mod surface;
 mod survey;
 mod vertices;

@@ -1,93 +1,21 @@
 //! The segments that each patch of a cage wants, or none if it is out of view or another stands for it.
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 
-use super::bending::AXIS_SHARE;
-use super::survey::{Nodes, Survey};
-use crate::cages::records::{BINS, Quad, Role};
+use super::segments;
+use super::survey::Survey;
+use crate::cages::records::{Quad, Role};
 use crate::cpu::bezier::ROUNDING;
 use crate::detail::Request;
 use crate::plan::pattern::Rate;
-use crate::plan::profile::{Profile, WINDOWS};
+use crate::plan::profile::Profile;
 use crate::tables::Patch;
 
-/// The share of the allowance that the straighter axis may use.
-const FIRST_SHARE: f32 = 0.55;
 /// The quads of a polygon are skewed, so in a narrow one their triangles would stand on edge. They keep
 /// within this share of its width, or else a quarter of the allowance.
-const NARROW: f32 = 0.2;
+const NARROW: f32 = 0.125;
 /// The angle asks for no segment shorter than so many tolerances.
 const SHORTEST: f32 = 8.0;
-
-/// Each node's step is a ramp that ends so far from the side, at the node before. The first has no end.
-const FEET: Nodes = {
-    let (mut all, mut node) = ([8.0; BINS as usize], 1);
-    while node < BINS as usize {
-        all[node] = 1.0 / (1 << node) as f32;
-        node += 1;
-    }
-    all
-};
-
-/// The error of a segment of this length that starts so far from a side.
-#[inline(always)]
-pub(super) fn sag(steps: &Nodes, start: f32, length: f32) -> f32 {
-    let ([steps, feet], half) = ([steps, &FEET].map(|bins| bins.as_chunks().0), 0.5 / length);
-    let group = |(&steps, &feet): (&[f32; 4], &[f32; 4])| {
-        let (feet, left) = (Vec4::from(feet), (Vec4::from(feet) - start).max(Vec4::ZERO));
-        // What is left of a ramp counts as a step of its height and its moment.
-        let height = Vec4::from(steps) * (2.0 * left / feet).min(Vec4::ONE);
-        let within = (0.764 * feet - start).max(0.528 * left).min(Vec4::splat(length));
-        let root = within * (1.0 - within * half);
-        height * root * root
-    };
-    0.5 * steps.iter().zip(feet).map(group).sum::<Vec4>().element_sum()
-}
-
-/// The fewest segments to the side with which one that starts here is within the allowance.
-fn density(steps: &Nodes, start: f32, allowed: f32) -> f32 {
-    let (mut length, mut factor) = (1.0 / 65_536.0, 256.0_f32);
-    for _ in 0..11 {
-        length *= if sag(steps, start, length * factor) <= allowed { factor } else { 1.0 };
-        factor = factor.sqrt();
-    }
-    length.recip()
-}
-
-/// The error of even segments.
-fn even_sag(survey: &Survey, axis: usize, segments: f32) -> f32 {
-    let [near, far] = survey.steps[axis].each_ref().map(|steps| sag(steps, 0.0, segments.recip()));
-    if segments == 1.0 { survey.whole[axis] } else { near.max(far) }
-}
-
-/// The segments of an axis, at least `least`, and the error that they leave.
-fn cut(survey: &Survey, axis: usize, allowed: f32, least: f32) -> (Profile, f32) {
-    let (ends, window) = (&survey.steps[axis], 1.0 / WINDOWS as f32);
-    if survey.whole[axis] <= allowed {
-        return (Profile::even(least), even_sag(survey, axis, least));
-    }
-    let mut densities = ends.each_ref().map(|steps| density(steps, 0.0, allowed));
-    let segments = densities[0].max(densities[1]).ceil().max(least.max(2.0));
-    let even = (Profile::even(segments), even_sag(survey, axis, segments));
-    if segments <= WINDOWS as f32 + 1.0 {
-        return even;
-    }
-    let mut windows = [0.0_f32; 8];
-    for k in 0..=WINDOWS / 2 {
-        for (end, place) in [k, WINDOWS - 1 - k].into_iter().enumerate() {
-            if k > 0 {
-                // A segment that ends in this window may start in the one before.
-                let start = k as f32 * window - densities[end].recip().min(window);
-                densities[end] = density(&ends[end], start, allowed);
-            }
-            windows[place] = windows[place].max(densities[end].max(least).max(WINDOWS as f32));
-        }
-    }
-    match (windows.iter().sum::<f32>() * window * 1.01).ceil() < segments {
-        true => (Profile::of(windows.into()), allowed),
-        false => even,
-    }
-}
 
 /// The error of any triangles that fill the outline of a polygon, from its quads, and twice their area.
 fn polygon_error(quads: &[Survey]) -> (f32, f32) {
@@ -103,7 +31,7 @@ fn polygon_error(quads: &[Survey]) -> (f32, f32) {
         let (chord, offset) = (next(k) - corner, halfway - corner);
         let along = (offset.dot(chord) / chord.length_squared().max(1e-36)).clamp(0.0, 1.0);
         bulge = bulge.max(offset.distance(along * chord));
-        within = within.max(quad.whole.element_sum());
+        within = within.max(quad.whole());
     }
     (2.0 * within + (high - low).hypot(bulge), areas.length())
 }
@@ -155,19 +83,13 @@ pub(super) fn rate(request: &Request, patch: &Patch, quad: &Quad, surveys: &[Sur
         }
     }
     let survey = &surveys[patch.quad()];
-    let most = survey.whole.element_sum();
     if request.segments > 0.0 {
-        let segments = patch.role().segments(request.segments as u32) as f32;
-        let sag = even_sag(survey, 0, segments) + even_sag(survey, 1, segments);
-        return rate([Profile::even(segments); 2], sag, most);
+        let own = patch.role().segments(request.segments as u32) as f32;
+        return rate([Profile::even(own); 2], segments::even_error(survey, own), survey.whole());
     }
-    // The straighter axis is cut first, and what it does not use goes to the other.
-    let first = usize::from(survey.whole.y < survey.whole.x);
-    let least = |axis: usize| for_angle(request, survey.turns[axis], size / unit);
-    let (a, used) = cut(survey, first, FIRST_SHARE * allowed, least(first));
-    let (b, more) =
-        cut(survey, 1 - first, (allowed - used).min(AXIS_SHARE * allowed), least(1 - first));
-    rate(if first == 0 { [a, b] } else { [b, a] }, used + more, most)
+    let least = survey.turns.to_array().map(|turn| for_angle(request, turn, size / unit));
+    let (profiles, sag) = segments::choose(survey, allowed, least);
+    rate(profiles, sag, survey.whole())
 }
 
 /// The segments that a turn needs, on a face of this size in units of error.

@@ -3,7 +3,7 @@
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::Surface;
-use super::bending::Bending;
+use super::bending::{ALONE, Bending, TOGETHER};
 use super::rows::Net;
 use crate::cages::records::{BINS, Leaf, Piece, Quad};
 
@@ -30,10 +30,27 @@ pub(super) struct Survey {
     pub corners: [Vec3; 3],
     /// How fast its normal turns along u and v, away from its sides.
     pub turns: Vec2,
-    /// For each axis and each end of it: what each node bends more than the one before.
-    pub steps: [[Nodes; 2]; 2],
-    /// The error of one segment along each axis.
-    pub whole: Vec2,
+    /// By measure and by axis.
+    pub bends: [[Bends; 2]; 2],
+}
+
+/// How a quad bends along one axis.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Bends {
+    /// From each end: what each node bends more than the one before.
+    pub steps: [Nodes; 2],
+    /// The error of one segment.
+    pub whole: f32,
+}
+
+impl Bends {
+    fn new(ends: [Nodes; 2]) -> Self {
+        let before = |nodes: &Nodes, node: usize| if node == 0 { 0.0 } else { nodes[node - 1] };
+        let steps =
+            ends.map(|nodes| std::array::from_fn(|node| nodes[node] - before(&nodes, node)));
+        let [near, far] = steps.each_ref().map(|steps| super::segments::sag(steps, 0.0, 1.0));
+        Self { steps, whole: near + far - ends[0][0].min(ends[1][0]) / 8.0 }
+    }
 }
 
 /// A quarter of a quad.
@@ -76,25 +93,20 @@ impl Survey {
         let quarters = [0, 1, 2, 3].map(|number| Quarter::new(surface, quad, number));
         let [a, b, _, d] = quarters.each_ref().map(Quarter::corner);
         let mut survey = Self { low: a, high: a, corners: [a, b, d], ..Self::default() };
-        let mut bends = [[Nodes::default(); 2]; 2];
-        for quarter in &quarters {
-            let [along_u, along_v] = &mut bends;
-            survey
-                .add(quarter, [&mut along_u[quarter.number % 2], &mut along_v[quarter.number / 2]]);
-        }
-        let before = |nodes: &Nodes, node: usize| if node == 0 { 0.0 } else { nodes[node - 1] };
-        let steps = |nodes: Nodes| std::array::from_fn(|node| nodes[node] - before(&nodes, node));
-        survey.steps = bends.map(|ends| ends.map(steps));
-        let whole = |[near, far]: [Nodes; 2]| {
-            let [a, b] = [near, far].map(|steps| super::rate::sag(&steps, 0.0, 1.0));
-            a + b - near[0].min(far[0]) / 8.0
-        };
-        Self { whole: survey.steps.map(whole).into(), ..survey }
+        let mut nodes = Default::default();
+        quarters.iter().for_each(|quarter| survey.add(quarter, &mut nodes));
+        Self { bends: nodes.map(|axes| axes.map(Bends::new)), ..survey }
+    }
+
+    /// The error of one cell.
+    pub fn whole(&self) -> f32 {
+        let [alone, together] = [ALONE, TOGETHER].map(|own| self.bends[own].map(|axis| axis.whole));
+        (together[0] + together[1]).max(alone[0]).max(alone[1])
     }
 
     /// Adds a quarter to the box and the turns, and raises each node to the most that it bends there
-    /// or further from the side.
-    fn add(&mut self, quarter: &Quarter<'_>, mut bends: [&mut Nodes; 2]) {
+    /// or further from the side. The nodes are by measure, axis and end.
+    fn add(&mut self, quarter: &Quarter<'_>, nodes: &mut [[[Nodes; 2]; 2]; 2]) {
         let (anchor, decay) = (quarter.surface.anchor(quarter.piece), quarter.piece.decay);
         for &leaf in quarter.leaves() {
             let net = quarter.net(leaf);
@@ -110,9 +122,10 @@ impl Survey {
             // Towards a vertex of high valence, a cell is longer than its speed here would make it.
             let gain = 1.0 + (decay - 0.3).max(0.0) * (0.5 * leaf.ring() as f32).min(1.0);
             let is_last = leaf.ring() == quarter.leaves()[0].ring();
-            for (axis, nodes) in bends.iter_mut().enumerate() {
-                let later = &mut nodes[leaf.bin(axis) as usize..];
-                let ends = own.ends[axis].map(|bend| bend * gain);
+            for (measure, axis) in [(ALONE, 0), (ALONE, 1), (TOGETHER, 0), (TOGETHER, 1)] {
+                let later = &mut nodes[measure][axis][quarter.number >> axis & 1]
+                    [leaf.bin(axis) as usize..];
+                let ends = own.ends[measure][axis].map(|bend| bend * gain);
                 raise(later, ends, leaf.is_open(axis), if is_last { decay } else { 0.0 });
             }
         }
