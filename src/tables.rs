@@ -66,7 +66,8 @@ pub(crate) struct Batch {
 /// A curve has no `v`. Its `first[1]` and `matrix[1]` instead locate the matrix row that gives its
 /// last point: the first row of the next span, so that the two agree to the bit.
 ///
-/// A patch of a cage has degrees of 0. Its `first` is its quad and its role, and `count[0]` its face.
+/// A patch of a cage has degrees of 0. Its `first` is its quad and its role, and its `count` is
+/// its face and the sides of that.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Patch {

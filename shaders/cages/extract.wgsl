@@ -26,16 +26,48 @@ fn keep_row(index: u32, row: Row) {
     textureStore(new_leaf_nets, texel(index + 2u), bitcast<vec4u>(row[2]));
 }
 
+fn points_of(piece: Piece, group: u32, first: vec3f) -> mat4x3f {
+    let ring = cage_texel(piece.ring + group);
+    return mat4x3(refined_at(ring.x) - first, refined_at(ring.y) - first, refined_at(ring.z) - first, refined_at(ring.w) - first);
+}
+
+fn limit_of(piece: Piece, first: vec3f) -> vec3f {
+    var sum = vec3(0.0);
+    for (var group = 0u; ; group++) {
+        let weights = piece.weights + 16u * group;
+        let shares = vec4(cage_texel(weights).x, cage_texel(weights + 4u).x, cage_texel(weights + 8u).x, cage_texel(weights + 12u).x);
+        sum += points_of(piece, group, first) * bitcast<vec4f>(shares);
+        if group + 1u >= piece.groups {
+            break;
+        }
+    }
+    return first + sum;
+}
+
+fn net_to_keep(piece: Piece, leaf_number: u32, first: vec3f) -> Bicubic {
+    var net = Bicubic();
+    for (var group = 0u; ; group++) {
+        let own = points_of(piece, group, first);
+        let weights = weights_of(piece, leaf_number) + 16u * group;
+        net = with_point(with_point(net, weights, own[0]), weights + 4u, own[1]);
+        net = with_point(with_point(net, weights + 8u, own[2]), weights + 12u, own[3]);
+        if group + 1u >= piece.groups {
+            break;
+        }
+    }
+    return net;
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn extract_leaves(invocation: Invocation) {
     if number(invocation) >= part.cages.y {
         return;
     }
     let piece = piece_at(extra_at(number(invocation)).turn);
-    let limit = refined_at(cage_texel(piece.ring).x) + transpose(weighed(piece, 0u).a)[0];
-    textureStore(new_leaf_nets, texel(piece.nets), bitcast<vec4u>(vec4(limit, 1.0)));
+    let origin = refined_at(cage_texel(piece.ring).x);
+    textureStore(new_leaf_nets, texel(piece.nets), bitcast<vec4u>(vec4(limit_of(piece, origin), 1.0)));
     for (var leaf = 0u; ; leaf++) {
-        let net = weighed(piece, 1u + leaf);
+        let net = net_to_keep(piece, leaf, origin);
         let first = piece.nets + 1u + 12u * leaf;
         keep_row(first, net.a);
         keep_row(first + 3u, net.b);

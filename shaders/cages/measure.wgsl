@@ -48,7 +48,7 @@ fn measure_pieces(invocation: Invocation) {
         // Reading it again takes fewer registers than keeping it.
         let piece = piece_at(index);
         let leaf = leaf_at(piece, BINS * BINS + select(place, 0u, extra.is_whole));
-        var net = leaf_net(piece, leaf);
+        var net = leaf_net(piece, leaf, anchor_of(piece));
         if extra.is_whole {
             net = along_y(along_x(net, half_of(place % 2u == 1u)), half_of(place >= 2u));
         }

@@ -44,6 +44,12 @@ fn cage_texel(index: u32) -> vec4u {
     return textureLoad(cages, texel(index), 0);
 }
 
+fn cage_word(index: u32) -> u32 {
+    let four = cage_texel(index / 4u);
+    let pair = select(four.xy, four.zw, (index & 2u) != 0u);
+    return select(pair.x, pair.y, (index & 1u) != 0u);
+}
+
 fn quad_at(index: u32) -> Quad {
     let a = cage_texel(3u * index + 2u);
     return Quad(a.x, a.y, a.z, a.w);
@@ -84,10 +90,7 @@ fn extra_at(index: u32) -> Extra {
 }
 
 fn leaf_at(piece: Piece, entry: u32) -> u32 {
-    let word = piece.table + entry;
-    let four = cage_texel(word / 4u);
-    let pair = select(four.xy, four.zw, (word & 2u) != 0u);
-    return select(pair.x, pair.y, (word & 1u) != 0u);
+    return cage_word(piece.table + entry);
 }
 
 fn leaf_bins(leaf: u32) -> vec2u {
@@ -117,18 +120,19 @@ fn with_point(net: Bicubic, weights: u32, point: vec3f) -> Bicubic {
     return Bicubic(a, b, net.c + times_point(weights + 2u, point), net.d + times_point(weights + 3u, point));
 }
 
-// One of a piece's sets of weights, on its points less the first.
-fn weighed(piece: Piece, which: u32) -> Bicubic {
-    let first = refined_at(cage_texel(piece.ring).x);
+// Where a leaf's weights start. Those of the limit point come first.
+fn weights_of(piece: Piece, leaf_number: u32) -> u32 {
+    return piece.weights + 16u * piece.groups * (1u + leaf_number);
+}
+
+// The net of a leaf that is not kept. Its weights sum to 0, so the points may be measured from anywhere near.
+// Few invocations come here, so it takes one point at a time, which needs the fewest registers.
+fn weighed(piece: Piece, leaf_number: u32, anchor: vec3f) -> Bicubic {
     var net = Bicubic();
-    for (var group = 0u; ; group++) {
-        let ring = cage_texel(piece.ring + group);
-        let weights = piece.weights + 16u * (which * piece.groups + group);
-        net = with_point(net, weights, refined_at(ring.x) - first);
-        net = with_point(net, weights + 4u, refined_at(ring.y) - first);
-        net = with_point(net, weights + 8u, refined_at(ring.z) - first);
-        net = with_point(net, weights + 12u, refined_at(ring.w) - first);
-        if group + 1u >= piece.groups {
+    for (var k = 0u; ; k++) {
+        let point = refined_at(cage_word(4u * piece.ring + k)) - anchor;
+        net = with_point(net, weights_of(piece, leaf_number) + 4u * k, point);
+        if k + 1u >= 4u * piece.groups {
             break;
         }
     }
@@ -148,9 +152,9 @@ fn anchor_of(piece: Piece) -> vec3f {
     return kept_lanes(piece.nets).xyz;
 }
 
-fn leaf_net(piece: Piece, leaf: u32) -> Bicubic {
+fn leaf_net(piece: Piece, leaf: u32, anchor: vec3f) -> Bicubic {
     if (leaf >> 10u) >= piece.kept {
-        return weighed(piece, 1u + (leaf >> 10u));
+        return weighed(piece, leaf >> 10u, anchor);
     }
     let first = piece.nets + 1u + 12u * (leaf >> 10u);
     return Bicubic(kept_row(first), kept_row(first + 3u), kept_row(first + 6u), kept_row(first + 9u));
@@ -181,7 +185,7 @@ fn spot_on_side(piece: Patch, side: u32, t: f32) -> Spot {
     let corner = floor(t + 0.5);
     let past = 2.0 * (t - corner);
     let is_polygon = is_cage(piece) && piece.first.y == POLYGON_ROLE;
-    let quad = piece.first.x + select(0u, u32(corner) % max(quad_at(piece.first.x).count, 1u), is_polygon);
+    let quad = piece.first.x + select(0u, u32(corner), is_polygon && u32(corner) < piece.count.y);
     return Spot(quad, select(on_side(side, t), max(vec2(past, -past), vec2(0.0)), is_polygon), select((side & 1u) == 1u, past < 0.0, is_polygon));
 }
 
@@ -203,7 +207,8 @@ fn find_leaf(index: u32, at: vec2f) -> Found {
     let leaf = leaf_at(piece, bins.y * BINS + bins.x);
     let rate = across * leaf_scale(leaf);
     let start = select(1.0 / rate, vec2(0.0), is_open(leaf));
-    return Found(leaf_net(piece, leaf), anchor_of(piece), select(start, 1.0 - start, is_far), select(rate, -rate, is_far));
+    let anchor = anchor_of(piece);
+    return Found(leaf_net(piece, leaf, anchor), anchor, select(start, 1.0 - start, is_far), select(rate, -rate, is_far));
 }
 
 fn exact_on_quad(index: u32, at: vec2f) -> Exact {

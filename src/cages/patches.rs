@@ -49,7 +49,7 @@ impl Builder<'_> {
     fn patch(&mut self, face: u32, quad: u32, role: Role, borders: u32) {
         self.tables.patches.push(Patch {
             first: [quad, role as u32],
-            count: [face, 0],
+            count: [face, self.level.corners_of(face).len() as u32],
             first_border: self.tables.borders.len() as u32,
             bits: borders << Patch::BORDERS_SHIFT,
             ..self.blank

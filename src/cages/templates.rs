@@ -9,8 +9,8 @@ use super::leaves::{Leaves, Net};
 use super::records::{BINS, Leaf, Piece};
 use crate::Error;
 
-/// A piece keeps the nets of the leaves that are at least this share of its width, and that of its corner.
-/// Few vertices are in the others, which are made when they are needed.
+/// A piece keeps the net of a leaf if, along each axis, that is at least this share of its width or reaches
+/// its side, where every mesh has vertices. Few are in the others, which are made when they are needed.
 const KEPT_SCALE: f32 = 4.0;
 /// The most matrices of weights, 128 MiB of them.
 const MAX_WEIGHTS: usize = 1 << 21;
@@ -84,9 +84,8 @@ fn store(leaves: &Leaves, is_transposed: bool, tables: &mut CageTables) -> Templ
         let [x, y] = [0, 1].map(|axis| intervals[axis ^ usize::from(is_transposed)]);
         (Leaf::new([x.level, y.level], [x.is_open, y.is_open], 0), net)
     });
-    let is_kept = |leaf: Leaf| {
-        leaf.is_open(0) && leaf.is_open(1) || leaf.scale(0).max(leaf.scale(1)) <= KEPT_SCALE
-    };
+    let is_kept =
+        |leaf: Leaf| (0..2).all(|axis| leaf.is_open(axis) || leaf.scale(axis) <= KEPT_SCALE);
     let mut all: Vec<(Leaf, &Net)> = unnumbered.collect();
     all.sort_by_key(|&(leaf, _)| !is_kept(leaf));
     all.iter_mut().zip(0..).for_each(|((leaf, _), number)| leaf.0 |= number << 10);
