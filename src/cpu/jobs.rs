@@ -25,7 +25,7 @@ use crate::tables::{Border, Kind, Patch};
 /// Work is not split below this many vertices, which take a few times as long as a hand-over.
 const GRAIN_VERTICES: usize = 8192;
 
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+pub(super) fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     let start = a.start.max(b.start);
     start..a.end.min(b.end).max(start)
 }
@@ -37,6 +37,7 @@ pub(super) struct Stages<'a> {
     pub layout: &'a Layout,
     pub nets: &'a [Vec4],
     pub cages: cages::Surface<'a>,
+    pub stencils: &'a cages::LimitStencils,
     pub displacer: Option<Displacer<'a>>,
     /// The positions of corners and edges, once that stage has made them.
     pub shared: &'a [Vec4],
@@ -213,11 +214,7 @@ impl Stages<'_> {
 
     #[inline(always)]
     pub fn edge_spacing(&self, index: usize) -> Spacing {
-        let (edge, cut) = (&self.counter.tables.edges[index], self.layout.cuts[index]);
-        match cut.is_plain {
-            true => Spacing::Even(cut.segments as f32),
-            false => Spacing::new(self.counter.edge_densities(edge.border), cut.segments),
-        }
+        self.counter.edge_spacing(index, self.layout.cuts[index])
     }
 
     #[inline(always)]

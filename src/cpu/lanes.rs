@@ -185,12 +185,25 @@ pub(super) fn placed<S: Simd, V: Lanes<S>>(
 }
 
 /// Writes the vertex of each lane, as far as there is room.
-///
-/// It transposes four lanes at a time, since shuffles across a wider register are slow on some processors.
 #[inline(always)]
 pub(super) fn store<S: Simd, V: Lanes<S>>(
     simd: S,
     out: &mut [Vertex],
+    positions: [V; 3],
+    normals: [V; 3],
+    uv: [V; 2],
+) {
+    const IN_ORDER: [u16; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+    scatter(simd, (out, &IN_ORDER), positions, normals, uv);
+}
+
+/// Writes the vertex of each lane to its own place, up to the first that is beyond the end.
+///
+/// It transposes four lanes at a time, since shuffles across a wider register are slow on some processors.
+#[inline(always)]
+pub(super) fn scatter<S: Simd, V: Lanes<S>>(
+    simd: S,
+    (out, places): (&mut [Vertex], &[u16]),
     positions: [V; 3],
     normals: [V; 3],
     uv: [V; 2],
@@ -213,7 +226,9 @@ pub(super) fn store<S: Simd, V: Lanes<S>>(
             (vertices[2][half], vertices[3][half]) = even.1.interleave(odd.1);
         }
         for lane in 0..4 {
-            let Some([low, high]) = out.get_mut(4 * first + lane) else { return };
+            let Some([low, high]) = out.get_mut(usize::from(places[4 * first + lane])) else {
+                return;
+            };
             vertices[lane][0].store_slice(low);
             vertices[lane][1].store_slice(high);
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use glam::Vec4;
 use rayon::prelude::*;
 
+use super::cages::LimitStencils;
 use super::displace::{Displacer, densify};
 use super::extract::Sources;
 use super::faces::FaceStages;
@@ -44,6 +45,7 @@ pub struct Tessellation {
     measures: Measures,
     rates: Vec<Rate>,
     layout: Layout,
+    stencils: LimitStencils,
     shared: Vec<Vec4>,
     /// The first patch of each group, and after them the number of patches.
     runs: Vec<Label>,
@@ -75,6 +77,7 @@ impl Tessellation {
             measures: Measures::default(),
             rates: bytemuck::zeroed_vec(patches.len()),
             layout: Layout::default(),
+            stencils: LimitStencils::default(),
             shared: Vec::new(),
             runs,
             instances: None,
@@ -398,11 +401,17 @@ impl Tessellation {
                 ends.map(|patch| layout.offsets[patch][1] as usize),
             );
         }
+        let counter = Counter::new(&self.plan.tables, &self.rates, layout.scale, window);
+        self.stencils.update(&counter, layout);
         self.evaluate(window, true);
         Ok(())
     }
 
     fn evaluate(&mut self, window: &Window, with_indices: bool) {
+        if self.stencils.needs_nets || self.plan.layout.displacement.is_some() {
+            // With no memory for them, each is made when it is needed.
+            _ = self.measures.keep_leaves(&self.plan.tables);
+        }
         let surfaces = self.measures.surfaces(&self.plan.tables);
         let unscale = self.plan.layout.frame.scale.recip() as f32;
         let displacer = |displacement| Displacer { surfaces, displacement, unscale };
@@ -411,6 +420,7 @@ impl Tessellation {
             layout: &self.layout,
             nets: surfaces.nets,
             cages: surfaces.cages,
+            stencils: &self.stencils,
             displacer: self.plan.layout.displacement.as_ref().map(displacer),
             shared: &[],
             unscale,

@@ -12,7 +12,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::profile::Profile;
-use super::spacing::Densities;
+use super::spacing::{Densities, Spacing};
 use crate::tables::{Border, Edge, NONE, Patch, Tables};
 
 /// The most segments along one span. It keeps the indices of one patch within a `u32`.
@@ -199,6 +199,16 @@ impl<'a> Counter<'a> {
         });
         let most = wanted.fold(Densities::default(), Densities::max);
         if is_halved { most.halved() } else { most }
+    }
+
+    #[inline(always)]
+    pub fn edge_spacing(&self, edge: usize, cut: Cut) -> Spacing {
+        match cut.is_plain {
+            true => Spacing::Even(cut.segments as f32),
+            false => {
+                Spacing::new(self.edge_densities(self.tables.edges[edge].border), cut.segments)
+            }
+        }
     }
 
     #[inline(always)]

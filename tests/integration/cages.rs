@@ -283,6 +283,51 @@ fn bad_indices_are_named() {
 }
 
 #[test]
+fn coarse_vertices_have_the_normals_and_coordinates_of_fine_ones() {
+    for seed in 0..6 {
+        let cage = random_creased(&mut Rng::with_seed(200 + seed), seed % 2 == 0, 4.0);
+        let plan = Plan::new(&cage.into()).unwrap().keep_faces();
+        let mesh = |segments| {
+            cpu::Tessellation::new(&plan).run(&Detail::Segments(segments)).unwrap().clone()
+        };
+        let of_face = |mesh: &Mesh, face: usize| {
+            let mut used = mesh.triangles[mesh.groups[face].triangles.clone()].concat();
+            used.sort_unstable();
+            used.dedup();
+            Vec::from_iter(used.into_iter().map(|index| mesh.vertices[index as usize]))
+        };
+        for (coarse, fine) in [(2, 32), (6, 24), (16, 32)].map(|(a, b)| (mesh(a), mesh(b))) {
+            for face in 0..coarse.groups.len() {
+                let others = of_face(&fine, face);
+                for own in of_face(&coarse, face) {
+                    let is_same = |other: &isoparm::Vertex| {
+                        Vec2::from(own.uv).distance(other.uv.into()) < 1e-5
+                            && Vec3::from(own.position).distance(other.position.into()) < 3e-6
+                            && Vec3::from(own.normal).distance(other.normal.into()) < 2e-3
+                    };
+                    assert!(others.iter().any(is_same), "seed {seed}: {own:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn moved_vertices_have_the_bits_of_a_new_plan_whatever_was_run_before() {
+    let cage = random_creased(&mut Rng::with_seed(4), true, 4.0);
+    let moved = Vec::from_iter(cage.points().iter().map(|&[x, y, z]| [x + 0.1 * z * z, y, z]));
+    let mut cpu = cpu::Tessellation::new(&Plan::new(&cage.clone().into()).unwrap());
+    for detail in [3, 12, 1, 40, 8, 3].map(Detail::Segments) {
+        cpu.write_points(0, cage.points(), None).unwrap();
+        cpu.run(&within(0.02)).unwrap();
+        cpu.run(&detail).unwrap();
+        cpu.write_points(0, &moved, None).unwrap();
+        let expected = on_cpu(&cage.clone().with_points(moved.clone()).unwrap(), detail);
+        assert!(cpu.run_vertices().vertices == expected.vertices, "{detail:?}");
+    }
+}
+
+#[test]
 fn a_saddle_needs_half_the_cells_of_a_bowl() {
     let cells = |sign: f64| {
         let points = (0..16).map(|k| [k % 4, k / 4].map(|own| f64::from(own) - 1.5));

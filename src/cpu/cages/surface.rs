@@ -1,6 +1,6 @@
 //! Finds the leaf that a point of a quad is on. The twin of `shaders/cages/surface.wgsl`.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::rows::{Net, Row, SLOPE, bernstein};
 use crate::cages::CageTables;
@@ -13,6 +13,7 @@ use crate::tables::Patch;
 pub(in crate::cpu) struct Surface<'a> {
     pub tables: &'a CageTables,
     pub refined: &'a [Vec4],
+    /// While it is empty, every net is made when it is needed.
     pub nets: &'a [Vec4],
 }
 
@@ -53,6 +54,15 @@ impl Found<'_> {
         let start = f32::from(!self.leaf.is_open(axis)) / rate;
         if self.is_far[axis] { [1.0 - start, -rate] } else { [start, rate] }
     }
+
+    /// The leaf's basis at a parameter of the quad, and its first two derivatives by that.
+    #[inline(always)]
+    pub fn basis(&self, axis: usize, parameter: f32) -> [Vec4; 3] {
+        let [start, rate] = self.map(axis);
+        let plain = bernstein((parameter - start) * rate);
+        let once = SLOPE.transpose() * plain * rate;
+        [plain, once, SLOPE.transpose() * once * rate]
+    }
 }
 
 /// The place at `t` along a side of a patch. On a polygon, `t` runs round it by 1 for each edge,
@@ -67,6 +77,28 @@ pub(in crate::cpu) fn on_side(quad: &Quad, role: Role, side: usize, t: f32) -> V
 }
 
 impl<'a> Surface<'a> {
+    /// It has no points, and serves only to find leaves and weights.
+    pub fn bare(tables: &'a CageTables) -> Self {
+        Self { tables, refined: &[], nets: &[] }
+    }
+
+    #[inline(always)]
+    pub(super) fn pieces(&self, quad: &Quad) -> &'a [Piece] {
+        &self.tables.pieces[quad.piece as usize..][..quad.pieces as usize]
+    }
+
+    #[inline(always)]
+    pub(super) fn ring(&self, piece: &Piece) -> &'a [u32] {
+        self.tables.rings[piece.ring as usize..][..piece.groups as usize].as_flattened()
+    }
+
+    /// A matrix for each point of the ring. Set 0 is the limit point's, and the leaves' follow.
+    #[inline(always)]
+    pub(super) fn weights(&self, piece: &Piece, set: u32) -> &'a [Mat4] {
+        let count = 4 * piece.groups as usize;
+        &self.tables.weights[piece.weights as usize + set as usize * count..][..count]
+    }
+
     pub fn quad_of(&self, patch: &Patch) -> &'a Quad {
         &self.tables.quads[patch.quad()]
     }
@@ -90,22 +122,30 @@ impl<'a> Surface<'a> {
     /// The limit point, from which the piece's nets are measured.
     #[inline(always)]
     pub(super) fn anchor(&self, piece: &Piece) -> Vec3 {
-        self.nets[piece.nets as usize].truncate()
+        self.nets.get(piece.nets as usize).map_or_else(|| self.limit(piece), |kept| kept.truncate())
+    }
+
+    fn limit(&self, piece: &Piece) -> Vec3 {
+        let ring = self.ring(piece);
+        let first = self.refined[ring[0] as usize];
+        let term = |(&point, weights): (&u32, &Mat4)| {
+            (self.refined[point as usize] - first) * weights.x_axis.x
+        };
+        (first + ring.iter().zip(self.weights(piece, 0)).map(term).sum::<Vec4>()).truncate()
     }
 
     #[inline(always)]
     pub(super) fn net(&self, piece: &Piece, leaf: Leaf) -> Net {
-        if leaf.number() >= piece.kept {
-            return self.weighed(piece, 1 + leaf.number()).1;
+        if leaf.number() >= piece.kept || self.nets.is_empty() {
+            return self.weighed(piece, leaf.number());
         }
         let first = (piece.nets + 1 + Leaf::ROWS * leaf.number()) as usize;
         bytemuck::cast_slice(&self.nets[first..][..Leaf::ROWS as usize])[0]
     }
 
-    /// The ring's first point, and one of the piece's sets of weights on its points less that one.
-    pub(super) fn weighed(&self, piece: &Piece, set: u32) -> (Vec3, Net) {
-        let ring = self.tables.rings[piece.ring as usize..][..piece.groups as usize].as_flattened();
-        let weights = &self.tables.weights[piece.weights as usize + set as usize * ring.len()..];
+    /// The net of a leaf by its number, from its weights on the ring's points less the first.
+    pub(super) fn weighed(&self, piece: &Piece, leaf: u32) -> Net {
+        let (ring, weights) = (self.ring(piece), self.weights(piece, 1 + leaf));
         let (first, mut net) = (self.refined[ring[0] as usize], Net::default());
         for (&point, weights) in ring.iter().zip(weights).skip(1) {
             let Row([x, y, z]) = Row::splat((self.refined[point as usize] - first).truncate());
@@ -114,18 +154,13 @@ impl<'a> Surface<'a> {
                 *row = *row + Row([shares * x, shares * y, shares * z]);
             }
         }
-        (first.truncate(), net)
+        net
     }
 
     pub fn jet(&self, quad: &Quad, at: Vec2) -> Jet {
         let found = self.find(quad, at.into());
         let net = self.net(found.piece, found.leaf);
-        let [x, y] = [0, 1].map(|axis| {
-            let [start, rate] = found.map(axis);
-            let plain = bernstein((at[axis] - start) * rate);
-            let once = SLOPE.transpose() * plain * rate;
-            [plain, once, SLOPE.transpose() * once * rate]
-        });
+        let [x, y] = [0, 1].map(|axis| found.basis(axis, at[axis]));
         let rows = y.map(|shares| net.blend(shares));
         let part = |i: usize, j: usize| rows[j].gather(|lanes| lanes.dot(x[i]));
         Jet {

@@ -7,6 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, f32x8};
 use glam::{Vec2, Vec3A, Vec4};
 
+use super::limit::Applier;
 use super::surface::{Found, Surface, on_side};
 use crate::Vertex;
 use crate::cages::records::{Quad, Role};
@@ -17,12 +18,13 @@ use crate::cpu::lanes::{self, Lanes};
 use crate::tables::Patch;
 
 /// Fills in vertices on one quad.
-struct Painter<'a> {
-    surface: Surface<'a>,
-    quad: &'a Quad,
+#[derive(Clone, Copy)]
+pub(super) struct Painter<'a> {
+    pub surface: Surface<'a>,
+    pub quad: &'a Quad,
     /// The texture coordinates of its corners.
-    uvs: [Vec2; 4],
-    unscale: f32,
+    pub uvs: [Vec2; 4],
+    pub unscale: f32,
 }
 
 /// Points at every pair of a column and a row, which are stored row by row.
@@ -36,7 +38,8 @@ struct Lattice<'a> {
 
 impl<'a> Painter<'a> {
     /// For the quad of a patch that is so many after its first.
-    fn new(stages: &Stages<'a>, patch: &Patch, later: usize) -> Self {
+    #[inline(always)]
+    pub fn new(stages: &Stages<'a>, patch: &Patch, later: usize) -> Self {
         let (surface, before) = (stages.cages, Vec2::X * (2 * later) as f32);
         let quad = &surface.tables.quads[patch.quad() + later];
         // Displacement needs each vertex's place, and then puts the texture coordinates there itself.
@@ -94,7 +97,7 @@ impl<'a> Painter<'a> {
         // The sign of the normal, and the lengths of the tangents, are those of the quad's parameters.
         let rates = [3.0 * rate * if axis == 0 { 1.0 } else { -1.0 }, 3.0 * row_rate];
         let [a, b, c, d] = [0, 1 + axis, 2 - axis, 3].map(|corner| self.uvs[corner]);
-        let floor = 16.0 * ROUNDING * anchor.abs().max_element();
+        let floor = noise_floor(anchor);
         for first in lanes::blocks(own_columns.len(), V::LEN) {
             let (first, count) = (own_columns.start + first, own_columns.len().min(V::LEN));
             let mut u = V::splat(simd, columns[first]);
@@ -141,10 +144,7 @@ impl<'a> Painter<'a> {
                     [far[0].mul_add(v, near[0]), far[1].mul_add(v, near[1])],
                 );
                 if v == 0.0 || v == 1.0 {
-                    let size = (lanes::length_squared(by_u) + lanes::length_squared(by_v)).sqrt();
-                    let noise = size.mul_add(16.0 * ROUNDING, floor) * size;
-                    let unclear =
-                        lanes::length_squared(normals).simd_le(noise * noise).to_bitmask();
+                    let unclear = unclear([by_u, by_v], normals, floor);
                     for lane in (0..count).filter(|lane| unclear >> lane & 1 == 1) {
                         let at = [columns[first + lane], v];
                         self.mend(Vec2::new(at[axis], at[1 - axis]), floor, &mut out[lane]);
@@ -161,7 +161,7 @@ impl<'a> Painter<'a> {
 
     /// Takes the normal again inside the quad, where the tangents on a side vanish or are parallel.
     #[cold]
-    fn mend(&self, at: Vec2, floor: f32, vertex: &mut Vertex) {
+    pub fn mend(&self, at: Vec2, floor: f32, vertex: &mut Vertex) {
         let clear = |inset: f32| {
             let [by_u, by_v] = self.surface.jet(self.quad, at + inset * (1.0 - 2.0 * at)).first;
             let (normal, size) = (by_u.cross(by_v), by_u.length().hypot(by_v.length()));
@@ -170,6 +170,24 @@ impl<'a> Painter<'a> {
         };
         vertex.normal = INSETS.into_iter().find_map(clear).map_or(vertex.normal, Into::into);
     }
+}
+
+/// The rounding noise in the tangents near a point.
+#[inline(always)]
+pub(super) fn noise_floor(point: Vec3A) -> f32 {
+    16.0 * ROUNDING * point.abs().max_element()
+}
+
+/// A bit for each lane whose normal does not stand clear of the rounding noise.
+#[inline(always)]
+pub(super) fn unclear<S: Simd, V: Lanes<S>>(
+    [by_u, by_v]: [[V; 3]; 2],
+    normals: [V; 3],
+    floor: f32,
+) -> u64 {
+    let size = (lanes::length_squared(by_u) + lanes::length_squared(by_v)).sqrt();
+    let noise = size.mul_add(16.0 * ROUNDING, floor) * size;
+    lanes::length_squared(normals).simd_le(noise * noise).to_bitmask()
 }
 
 #[inline(always)]
@@ -186,6 +204,7 @@ fn combine<S: Simd, V: Lanes<S>, const N: usize>(lanes: &[V], shares: [f32; N]) 
 struct Scratch {
     columns: Vec<f32>,
     rows: Vec<f32>,
+    applier: Applier,
 }
 
 impl Scratch {
@@ -224,16 +243,19 @@ impl Scratch {
         let (tables, pattern) = (stages.counter.tables, &stages.layout.patterns[index]);
         let (patch, is_polygon) =
             (&tables.patches[index], tables.patches[index].role() == Role::Polygon);
+        let done = self.applier.patch(simd, stages, index, out);
         for (number, place) in patch.borders().enumerate() {
             let (run, shared) = (stages.layout.runs[place], stages.shared(place));
             let out = &mut out[run.first as usize..][..run.segments as usize];
-            let start = if is_polygon { number as f32 } else { 0.0 };
-            self.columns.clear();
-            self.columns.extend((0..out.len()).map(|k| start + shared.fraction(k)));
-            self.side(simd, (stages, patch, tables.borders[place].side()), out);
+            if done == 0 {
+                let start = if is_polygon { number as f32 } else { 0.0 };
+                self.columns.clear();
+                self.columns.extend((0..out.len()).map(|k| start + shared.fraction(k)));
+                self.side(simd, (stages, patch, tables.borders[place].side()), out);
+            }
             shared.copy_to(out);
         }
-        let inner = &mut out[pattern.perimeter as usize..];
+        let inner = &mut out[done.max(pattern.perimeter as usize)..];
         if inner.is_empty() {
             return;
         }
@@ -267,6 +289,9 @@ pub(in crate::cpu) fn edge_group(stages: &Stages<'_>, range: Range<usize>, mut o
     dispatch!(stages.level, simd => for index in range {
         let count = (offsets[index + 1] - offsets[index]) as usize;
         let Some(own @ [_, ..]) = out.split_off_mut(..count) else { continue };
+        if scratch.applier.edge(simd, stages, index, own) {
+            continue;
+        }
         let (edge, spacing) = (&tables.edges[index], stages.edge_spacing(index));
         own.iter_mut().zip(1..).for_each(|(shared, k)| shared.w = spacing.parameter(k));
         scratch.columns.clear();

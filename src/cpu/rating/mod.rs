@@ -181,12 +181,17 @@ impl Measures {
     /// Makes the nets, and no more. `None` if there is not enough memory.
     pub fn extract(&mut self, tables: &Tables, sources: Sources<'_>) -> Option<()> {
         resize(&mut self.nets, tables.net_len())?;
-        self.cages.extract(&tables.cages, sources.points, sources.scale)?;
+        self.cages.refine(&tables.cages, sources.points, sources.scale)?;
         self.in_groups(tables, &mut [], |mut group| {
             specialised!(group.kind, extract_group(sources, &mut group))
         });
         self.fresh.nets = true;
         Some(())
+    }
+
+    /// Makes the nets of the larger leaves of cages, which [`Self::extract`] leaves out.
+    pub fn keep_leaves(&mut self, tables: &Tables) -> Option<()> {
+        self.cages.keep_nets(&tables.cages)
     }
 
     /// Rates every patch, after measuring it if need be. `None` if there is not enough memory.
@@ -203,8 +208,9 @@ impl Measures {
             specialised!(group.kind, rate_group(sources, requests, fresh, group))
         });
         if !fresh.nets {
-            self.cages.extract(&tables.cages, sources.points, sources.scale)?;
+            self.cages.refine(&tables.cages, sources.points, sources.scale)?;
         }
+        self.keep_leaves(tables)?;
         self.cages.rate(tables, requests, rates);
         self.fresh = Fresh { nets: true, bounds: true, turning: fresh.turning || turns };
         Some(())
