@@ -71,17 +71,21 @@ fn a_void_whose_flat_faces_are_level_with_edges_around_it_is_a_void() {
 #[test]
 fn mirrored_halves_that_touch_are_not_sewn_into_each_other() {
     // Half a wing: two caps at the root that meet along the chord, the skins, and two caps at the tip.
-    let half = |span: f64, noise: f64| {
+    let half = |span: f64, noise: f64, starts_at_tip: bool| {
         let section = |y: f64, z: f64| [[0.0, y, 0.0], [1.0, y, z], [2.0, y, 0.0]];
         let between =
             |a: [[f64; 3]; 3], b| Face::new(Surface::bezier([2, 1], [a, b].concat()).unwrap());
         let root_cap = |z: f64| between(section(noise * z, 0.0), section(0.0, z));
-        let skin = |z: f64| between(section(0.0, z), section(span, z));
+        let skin = |z: f64| match starts_at_tip {
+            true => between(section(span, z), section(0.0, z)),
+            false => between(section(0.0, z), section(span, z)),
+        };
         let tip_cap = |z: f64| between(section(span, 0.0), section(span, z));
         [[-1.0, 1.0].map(root_cap), [-1.0, 1.0].map(skin), [-1.0, 1.0].map(tip_cap)].concat()
     };
-    for noise in [1e-13, -1e-13] {
-        let [mesh, _] = meshes(&solid([half(3.0, 1e-13), half(-3.0, noise)].concat()), DETAIL);
+    for (noise, at_tip) in [(1e-13, false), (-1e-13, false), (1e-13, true), (-1e-13, true)] {
+        let [mesh, _] =
+            meshes(&solid([half(3.0, 1e-13, at_tip), half(-3.0, noise, at_tip)].concat()), DETAIL);
         assert!(
             (volume(&triangles(&mesh)) / 8.0 - 1.0).abs() < 0.01,
             "{}",

@@ -247,9 +247,9 @@ impl Sewing {
         };
         let mut pairs: Vec<(f64, usize, usize, bool)> =
             candidates.par_iter().filter_map(compare).collect();
-        // Where solids touch, several edges fit equally well. Files list each solid's faces together.
-        let rank = |&(gap, a, b, _): &(f64, usize, usize, bool)| (gap.max(exact), a.abs_diff(b));
-        pairs.sort_by(|a, b| rank(a).0.total_cmp(&rank(b).0).then(rank(a).1.cmp(&rank(b).1)));
+        // Where solids touch, several edges fit equally well. Files list each solid's faces together,
+        // so each edge takes an earlier one that is still free.
+        pairs.sort_by(|a, b| a.0.max(exact).total_cmp(&b.0.max(exact)).then(a.2.cmp(&b.2)));
         for (gap, a, b, reversed) in pairs {
             if [a, b]
                 .iter()
