@@ -77,6 +77,17 @@ impl Viewer {
         });
     }
 
+    /// Waits until the tree has so many rows, as the boxes of the second level show.
+    #[track_caller]
+    fn until_rows(&self, count: usize) {
+        wait_for("other rows", || {
+            let ([width, _], pixels) = self.whole();
+            let is_row =
+                |&number: &usize| pixels[row(number) * width + 38] != pixels[row(12) * width + 38];
+            (1..10).filter(is_row).eq(1..count).then_some(())
+        });
+    }
+
     #[track_caller]
     fn until_shown(&self, shown: [bool; 3]) -> Picture {
         self.until("other parts", |picture| {
@@ -116,9 +127,12 @@ fn the_tree_and_the_picture_highlight_hide_and_isolate_together() {
     viewer.until_shown([false, true, true]);
     viewer.click([60, 77]);
     xdotool("type --delay 100 tub");
+    viewer.until_rows(2);
     viewer.click([150, row(1)]);
-    xdotool("key shift+v Escape");
     viewer.point([PANEL + 20, 600]);
+    viewer.until("the selected tube", |picture| count(picture, IS_TUBE) < 2000);
+    viewer.until_marked(&[1]);
+    xdotool("key shift+v Escape");
     viewer.until_shown([false, true, false]);
     xdotool("key a");
     viewer.until_shown([true; 3]);
@@ -130,6 +144,7 @@ fn a_section_is_dragged_through_a_hidden_core_and_the_axes_turn_the_view() {
     let folder = tempfile::tempdir().unwrap();
     let viewer = open(&folder, &[]);
     viewer.point([PANEL + 20, 600]);
+    viewer.until_rows(5);
     xdotool("key x");
     let cut = viewer.until_shown([true; 3]);
     viewer.drag(middle(&cut, IS_KNOB), [0, 100]);

@@ -94,7 +94,7 @@ impl Switch {
 }
 
 pub fn read(context: &egui::Context, session: &Session, is_typing: bool, orders: &mut Orders) {
-    if session.dialog.is_some() || is_typing {
+    if session.dialog.is_some() || is_typing || context.text_edit_focused() {
         return;
     }
     let mut look = session.view.look.clone();

@@ -39,6 +39,15 @@ impl Orders {
     }
 }
 
+/// How far a drag has gone in this frame. A slow frame may also hold the cursor's way to where the
+/// drag began, which does not count.
+fn drag_step(response: &egui::Response) -> Vec2 {
+    match response.drag_started() {
+        true => response.total_drag_delta().unwrap_or_default(),
+        false => response.drag_delta(),
+    }
+}
+
 /// Where the picture is in the window.
 #[derive(Clone, Copy)]
 struct Picture<'a> {

@@ -4,7 +4,7 @@ use egui::{Event, InputState, MouseWheelUnit, PointerButton, Response, Ui};
 use glam::{DVec2, DVec3};
 use isoparm::render::Camera;
 
-use super::{Orders, Picture, menus};
+use super::{Orders, Picture, drag_step, menus};
 use crate::viewer::commands::{Command, Edit, File, Inspect, Look};
 use crate::viewer::document::editor::Handle;
 use crate::viewer::document::hit::Sighting;
@@ -82,10 +82,10 @@ fn navigate(picture: Picture<'_>, response: &Response, input: &InputState, order
         orders.send(slide(touch.translation_delta, true));
         orders
             .send(Look::Zoom(picture.pixel(touch.center_pos), f64::from(touch.zoom_delta).recip()));
-    } else if response.drag_delta() != egui::Vec2::ZERO {
+    } else if drag_step(response) != egui::Vec2::ZERO {
         let orbits =
             response.dragged_by(PointerButton::Primary) && input.modifiers.shift == is_flat;
-        orders.send(slide(response.drag_delta(), !orbits));
+        orders.send(slide(drag_step(response), !orbits));
     }
     let Some(at) = response.hover_pos().map(|at| picture.pixel(at)) else { return };
     for event in &input.events {

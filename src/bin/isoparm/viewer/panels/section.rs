@@ -3,7 +3,7 @@
 use egui::{Color32, Rect, Sense, Stroke, Ui, Vec2};
 use glam::DVec3;
 
-use super::{Orders, Picture};
+use super::{Orders, Picture, drag_step};
 use crate::picture::Section;
 use crate::viewer::commands::Inspect;
 
@@ -53,7 +53,7 @@ pub fn handle(ui: &mut Ui, picture: Picture<'_>, orders: &mut Orders) {
         .for_each(|sign| painter.arrow(at, sign * ARROW * travel.normalized(), stroke));
     painter.circle(at, KNOB, COLOR, Stroke::new(1.5, Color32::WHITE));
     let fraction =
-        section.fraction + f64::from(response.drag_delta().dot(travel) / travel.length_sq());
+        section.fraction + f64::from(drag_step(&response).dot(travel) / travel.length_sq());
     orders.on(fraction != section.fraction, Inspect::Section(Section { fraction, ..section }));
     response.on_hover_cursor(egui::CursorIcon::Grab);
 }
