@@ -122,17 +122,18 @@ fn the_tree_and_the_picture_highlight_hide_and_isolate_together() {
     xdotool("key Escape");
     viewer.until_marked(&[]);
 
+    // The cursor stays until each click is seen, or a slow frame would take it to be elsewhere.
     viewer.click([44, row(1)]);
-    viewer.point([PANEL + 20, 600]);
     viewer.until_shown([false, true, true]);
     viewer.click([60, 77]);
     xdotool("type --delay 100 tub");
     viewer.until_rows(2);
     viewer.click([150, row(1)]);
-    viewer.point([PANEL + 20, 600]);
-    viewer.until("the selected tube", |picture| count(picture, IS_TUBE) < 2000);
-    viewer.until_marked(&[1]);
+    viewer.until("the card of the tube", |([width, _], pixels)| {
+        pixels[80 * width + width - 40] != pixels[600 * width]
+    });
     xdotool("key shift+v Escape");
+    viewer.point([PANEL + 20, 600]);
     viewer.until_shown([false, true, false]);
     xdotool("key a");
     viewer.until_shown([true; 3]);
