@@ -148,7 +148,15 @@ fn a_section_is_dragged_through_a_hidden_core_and_the_axes_turn_the_view() {
     viewer.until_rows(5);
     xdotool("key x");
     let cut = viewer.until_shown([true; 3]);
-    viewer.drag(middle(&cut, IS_KNOB), [0, 100]);
+    // Each step waits to be seen, because a slow frame finds the knob by where the cursor is last.
+    let toolbar = |([width, _], pixels): &Picture| pixels[30 * width..50 * width].to_vec();
+    viewer.point(middle(&cut, IS_KNOB));
+    let before = toolbar(&viewer.picture());
+    xdotool("mousedown 1 sleep 0.5 mousemove_relative 0 8");
+    viewer.until("the slider", |picture| toolbar(picture) != before);
+    xdotool("mousemove_relative 0 92");
+    viewer.until("the plane below the core", |picture| count(picture, IS_CORE) < 2000);
+    xdotool("mouseup 1 sleep 0.5");
     viewer.point([PANEL + 20, 600]);
     let whole = viewer.until_shown([true, true, false]);
     // From above, the end of the X axis is on the right of the middle of the axes. The tube is on that side.
