@@ -1,98 +1,102 @@
-//! Functions that a scene gives as text.
+//! Functions that a scene gives as text, parsed by precedence climbing.
 
-use exmex::Express;
+use std::f64::consts::{E, PI, TAU};
 
 use crate::formats::error::{Refusal, quoted};
 
 /// A longer expression could nest deeply enough to exhaust the parser's stack.
 const MAX_EXPRESSION: usize = 400;
 
+const ARGUMENTS: &str = "a function has too many or too few arguments";
+const COMMA: &str =
+    "a comma belongs only between two arguments of a function; decimals have a point";
+
+/// The precedence of `^`, which is the highest.
+const POWER: u8 = 4;
+
+type Unary = fn(f64) -> f64;
+type Binary = fn(f64, f64) -> f64;
+
+fn constant(name: &str) -> Option<f64> {
+    match name {
+        "pi" | "PI" | "π" => Some(PI),
+        "e" | "E" => Some(E),
+        "TAU" | "τ" => Some(TAU),
+        _ => None,
+    }
+}
+
+fn unary(name: &str) -> Option<Unary> {
+    macro_rules! named {
+        ($($function:ident)*) => {
+            match name {
+                $(stringify!($function) => Some(f64::$function),)*
+                "log" => Some(f64::ln),
+                _ => None,
+            }
+        };
+    }
+    named! {
+        abs signum floor round ceil trunc fract sqrt cbrt exp ln log2 log10
+        sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh
+    }
+}
+
+/// An operator with its precedence. A function of two arguments may stand between them too.
+/// `a * b / c` is `a * (b / c)`, and likewise for sums, so that scenes round as they always have.
+fn binary(name: &str) -> Option<(Binary, u8)> {
+    Some(match name {
+        "^" => (f64::powf, POWER),
+        "/" => (|a, b| a / b, 3),
+        "*" => (|a, b| a * b, 2),
+        "-" => (|a, b| a - b, 1),
+        "+" => (|a, b| a + b, 0),
+        "min" => (f64::min, 0),
+        "max" => (f64::max, 0),
+        "atan2" => (f64::atan2, 0),
+        _ => return None,
+    })
+}
+
+enum Term {
+    Number(f64),
+    Variable(usize),
+    Unary(Unary, Box<Term>),
+    Binary(Binary, Box<[Term; 2]>),
+}
+
+impl Term {
+    fn value(&self, variables: &[f64]) -> f64 {
+        match self {
+            Self::Number(number) => *number,
+            Self::Variable(place) => variables[*place],
+            Self::Unary(apply, term) => apply(term.value(variables)),
+            Self::Binary(apply, both) => apply(both[0].value(variables), both[1].value(variables)),
+        }
+    }
+}
+
 /// A function of the named variables from three expressions.
 pub(super) fn function<const N: usize>(
     xyz: &[String; 3],
     names: [&str; N],
 ) -> Result<impl Fn([f64; N]) -> [f64; 3] + use<N>, Refusal> {
-    let compile = |text: &String| {
-        let refuse = |cause: &dyn std::fmt::Display| {
-            Refusal(format!("in the expression {}: {cause}", quoted(text)))
-        };
-        if text.len() > MAX_EXPRESSION {
-            return Err(refuse(&format_args!("it is longer than {MAX_EXPRESSION} characters")));
-        }
-        let plain = for_exmex(text).map_err(|cause| refuse(&cause))?;
-        let expression = exmex::parse::<f64>(&plain).map_err(|_| refuse(&mistake(text, &names)))?;
-        let place = |name: &String| {
-            names.iter().position(|known| known == name).ok_or_else(|| {
-                refuse(&format_args!("{} is not {}", quoted(name), names.join(" or ")))
-            })
-        };
-        Ok((
-            expression.var_names().iter().map(place).collect::<Result<Vec<usize>, Refusal>>()?,
-            expression,
-        ))
+    let compile = |text: &str| {
+        let parser = Parser { rest: text.trim_start(), previous: "", variables: &names };
+        parser
+            .all()
+            .map_err(|cause| Refusal(format!("in the expression {}: {cause}", quoted(text))))
     };
-    let compiled = [compile(&xyz[0])?, compile(&xyz[1])?, compile(&xyz[2])?];
-    Ok(move |values: [f64; N]| {
-        compiled.each_ref().map(|(places, expression)| {
-            let arguments: [f64; N] =
-                std::array::from_fn(|k| places.get(k).map_or(0.0, |&place| values[place]));
-            expression.eval(&arguments[..places.len()]).unwrap_or(f64::NAN)
-        })
-    })
+    let terms = [compile(&xyz[0])?, compile(&xyz[1])?, compile(&xyz[2])?];
+    Ok(move |values: [f64; N]| terms.each_ref().map(|term| term.value(&values)))
 }
 
-/// Why an expression cannot be parsed, in words that exmex's messages lack.
-fn mistake(text: &str, variables: &[&str]) -> String {
-    let is_number = |token: &str| token.starts_with(|c: char| c.is_ascii_digit() || c == '.');
-    let is_valid = |text: &str| exmex::parse::<f64>(text).is_ok();
-    let (mut rest, mut previous, mut depth) = (text.trim_start(), "", 0_usize);
-    let mut after_value = false;
-    while !rest.is_empty() {
-        let token = first_token(rest);
-        let (is_word, name) =
-            (is_number(token) || token.starts_with(char::is_alphabetic), quoted(token));
-        rest = rest[token.len()..].trim_start();
-        // exmex takes any other word for a variable, if it can read it.
-        let is_value = is_number(token) || is_word && is_valid(token);
-        let is_function = is_valid(&format!("{token} (1)")) || is_valid(&format!("1 {token} 1"));
-        match token {
-            _ if is_number(token) && token.parse::<f64>().is_err() => {
-                return format!("{name} is not a number; a product needs a '*'");
-            }
-            _ if is_word && !is_value && !is_function => {
-                return format!("{name} is not a known name");
-            }
-            _ if !is_word && !"+-*/^(),".contains(token) => {
-                return format!("{name} is not one of + - * / ^");
-            }
-            _ if after_value && (is_word || token == "(") => {
-                return match token == "("
-                    && previous.starts_with(char::is_alphabetic)
-                    && previous != "pi"
-                    && !variables.contains(&previous)
-                {
-                    true => format!("{} is not a known function", quoted(previous)),
-                    false => {
-                        format!("an operator is missing between {} and {name}", quoted(previous))
-                    }
-                };
-            }
-            "*" | "/" | "^" | "," | ")" if !after_value => {
-                return format!("a value is missing before {name}");
-            }
-            ")" if depth == 0 => return "a ')' has no '('".into(),
-            ")" => depth -= 1,
-            "(" => depth += 1,
-            _ => {}
-        }
-        (previous, after_value) = (token, token == ")" || is_value);
-    }
-    match (previous, after_value, depth) {
-        ("", ..) => "it is empty".into(),
-        (_, false, _) => format!("a value is missing after {}", quoted(previous)),
-        (.., 0) => "a function has too many or too few arguments".into(),
-        _ => "a '(' is not closed".into(),
-    }
+fn is_number(token: &str) -> bool {
+    token.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+}
+
+fn is_word(token: &str) -> bool {
+    token.starts_with(char::is_alphabetic)
 }
 
 /// The name, number or single sign that the text starts with.
@@ -101,9 +105,8 @@ fn first_token(text: &str) -> &str {
         text.find(|c: char| !c.is_alphanumeric() && !"._".contains(c)).unwrap_or(text.len())
     };
     let (head, rest) = text.split_at(word(text));
-    let has_signed_exponent = head.starts_with(|c: char| c.is_ascii_digit() || c == '.')
-        && head.ends_with(['e', 'E'])
-        && rest.starts_with(['+', '-']);
+    let has_signed_exponent =
+        is_number(head) && head.ends_with(['e', 'E']) && rest.starts_with(['+', '-']);
     match text.chars().next() {
         Some(sign) if head.is_empty() => &text[..sign.len_utf8()],
         _ if has_signed_exponent => &text[..head.len() + 1 + word(&rest[1..])],
@@ -111,73 +114,107 @@ fn first_token(text: &str) -> &str {
     }
 }
 
-/// A bracket that is open.
-#[derive(Default)]
-struct Bracket<'a> {
-    /// Whether it is part of an exponent.
-    in_exponent: bool,
-    /// The name before it, and where that starts in the rewritten text.
-    function: Option<(&'a str, usize)>,
-    has_comma: bool,
+struct Parser<'a> {
+    rest: &'a str,
+    /// The last token that was taken.
+    previous: &'a str,
+    variables: &'a [&'a str],
 }
 
-/// The same expression in exmex's notation, which differs from that of mathematics: it reads `-t^2`
-/// as `(-t)^2` and `a^b^c` as `(a^b)^c`, its numbers have no exponents, and it loses
-/// count of nested commas. So `max(a, b)` becomes `((a) max (b))`.
-fn for_exmex(text: &str) -> Result<String, &'static str> {
-    let (mut rest, mut previous, mut plain) = (text.trim_start(), "(", String::new());
-    let mut in_exponent = false;
-    let mut open: Vec<Bracket<'_>> = Vec::new();
-    while !rest.is_empty() {
-        let token = first_token(rest);
-        let follows_operand = !["(", ",", "+", "-", "*", "/", "^"].contains(&previous);
-        match token {
-            "^" if in_exponent => return Err("a power of a power needs brackets"),
-            "^" => in_exponent = true,
-            "(" => {
-                let function = Some(previous).filter(|word| {
-                    word.starts_with(char::is_alphabetic) && plain.ends_with(&format!("{word} "))
-                });
-                open.push(Bracket {
-                    in_exponent: std::mem::take(&mut in_exponent),
-                    function: function.map(|name| (name, plain.len() - name.len() - 1)),
-                    has_comma: false,
-                });
-            }
-            ")" => {
-                let closed = open.pop().unwrap_or_default();
-                plain.extend(closed.has_comma.then_some(')'));
-                in_exponent = closed.in_exponent;
-            }
-            "," | "+" | "-" | "*" | "/" if follows_operand => in_exponent = false,
-            _ => {}
-        }
-        match (token, token.parse::<f64>()) {
-            ("-", _) if !follows_operand && !in_exponent => {
-                plain += if previous == "/" { "(-1)/" } else { "(-1)*" };
-            }
-            (",", _) => match open.last_mut() {
-                Some(Bracket {
-                    function: Some((name, start)),
-                    has_comma: has_comma @ false,
-                    ..
-                }) => {
-                    plain.replace_range(*start..*start + name.len(), "(");
-                    plain.extend([") ", name, " ("]);
-                    *has_comma = true;
-                }
-                _ => {
-                    return Err(
-                        "a comma belongs only between two arguments of a function; decimals have a point",
-                    );
-                }
-            },
-            ("pi", _) => plain += "PI",
-            (_, Ok(number)) => plain += &number.to_string(),
-            _ => plain += token,
-        }
-        plain.push(' ');
-        (rest, previous) = (rest[token.len()..].trim_start(), token);
+impl<'a> Parser<'a> {
+    /// It is empty at the end.
+    fn peek(&self) -> &'a str {
+        first_token(self.rest)
     }
-    Ok(plain)
+
+    fn take(&mut self) -> &'a str {
+        self.previous = self.peek();
+        self.rest = self.rest[self.previous.len()..].trim_start();
+        self.previous
+    }
+
+    fn all(mut self) -> Result<Term, String> {
+        if self.rest.len() > MAX_EXPRESSION {
+            return Err(format!("it is longer than {MAX_EXPRESSION} characters"));
+        }
+        let term = self.operations(0)?;
+        self.expect("").map(|()| term)
+    }
+
+    /// Takes what must follow a value.
+    fn expect(&mut self, wanted: &str) -> Result<(), String> {
+        let previous = quoted(self.previous);
+        Err(match self.take() {
+            token if token == wanted => return Ok(()),
+            "" => "a '(' is not closed".into(),
+            ")" if wanted == "," => ARGUMENTS.into(),
+            ")" => "a ')' has no '('".into(),
+            "," => COMMA.into(),
+            token if token == "(" || is_number(token) || is_word(token) => {
+                format!("an operator is missing between {previous} and {}", quoted(token))
+            }
+            token => format!("{} is not one of + - * / ^", quoted(token)),
+        })
+    }
+
+    /// Values, and the operators between them that have at least this precedence.
+    fn operations(&mut self, least: u8) -> Result<Term, String> {
+        let mut term = self.value(true)?;
+        while let Some((apply, precedence)) = binary(self.peek()).filter(|own| own.1 >= least) {
+            self.take();
+            let right = if precedence == POWER {
+                self.value(false)
+            } else {
+                self.operations(precedence + 1)
+            };
+            term = Term::Binary(apply, Box::new([term, right?]));
+            if precedence == POWER && self.peek() == "^" {
+                return Err("a power of a power needs brackets".into());
+            }
+        }
+        Ok(term)
+    }
+
+    /// With `signs_power`, a sign applies to a whole power, as in `-t^2`.
+    fn value(&mut self, signs_power: bool) -> Result<Term, String> {
+        let (before, token) = (self.previous, self.take());
+        if let Some(apply) = unary(token) {
+            let argument = self.value(false);
+            let argument =
+                argument.map_err(|why| if why == COMMA { ARGUMENTS.into() } else { why });
+            return Ok(Term::Unary(apply, argument?.into()));
+        }
+        let (name, variable) = (quoted(token), self.variables.iter().position(|own| *own == token));
+        if let Some(known) = constant(token).map(Term::Number).or(variable.map(Term::Variable)) {
+            return Ok(known);
+        }
+        match (token, binary(token)) {
+            ("+", _) => self.value(signs_power),
+            ("-", _) => {
+                let term = if signs_power { self.operations(POWER) } else { self.value(false) };
+                Ok(Term::Unary(|value| -value, term?.into()))
+            }
+            ("(", _) => self.up_to(")"),
+            (_, Some((apply, _))) if is_word(token) && self.peek() == "(" => {
+                self.take();
+                Ok(Term::Binary(apply, Box::new([self.up_to(",")?, self.up_to(")")?])))
+            }
+            ("", _) if before.is_empty() => Err("it is empty".into()),
+            ("", _) => Err(format!("a value is missing after {}", quoted(before))),
+            ("," | ")", _) | (_, Some(_)) => Err(format!("a value is missing before {name}")),
+            _ if is_number(token) => (token.parse().map(Term::Number))
+                .map_err(|_| format!("{name} is not a number; a product needs a '*'")),
+            _ if !is_word(token) => Err(format!("{name} is not one of + - * / ^")),
+            _ if self.peek() == "(" => Err(format!("{name} is not a known function")),
+            _ if token.chars().all(char::is_alphabetic) => {
+                Err(format!("{name} is not {}", self.variables.join(" or ")))
+            }
+            _ => Err(format!("{name} is not a known name")),
+        }
+    }
+
+    fn up_to(&mut self, end: &str) -> Result<Term, String> {
+        let term = self.operations(0)?;
+        self.expect(end).map(|()| term)
+    }
 }
