@@ -18,7 +18,8 @@ fn identify(instance: IsoparmInstance, piece: Patch) -> vec3u {
         let of_part = isoparm_records[instance.index].shape;
         label.x = select(of_part, label.x, of_part == 0xffffffffu);
     }
-    let point = piece.base + select(piece.first.y * piece.count.x, 0u, is_cage(piece));
+    // A curve has one row, and a cage none.
+    let point = piece.base + select(piece.first.y * piece.count.x, 0u, is_cage(piece) || piece.count.y == 1u);
     return select(vec3(point, part.index | OF_PATCH, u32((scene.flags & CLOSED) != 0u)), label, is_face);
 }
 
