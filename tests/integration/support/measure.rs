@@ -41,14 +41,17 @@ pub fn furthest(points: &[DVec3], triangles: &[[DVec3; 3]], reach: f64) -> f64 {
         )
     };
     let tree = RTree::bulk_load(triangles.iter().map(boxed).collect());
-    let distance = |&point: &DVec3| {
-        let near = tree.locate_in_envelope_intersecting(AABB::from_corners(
-            (point - reach).to_array(),
-            (point + reach).to_array(),
-        ));
-        near.map(|triangle| to_triangle(point, triangle.data)).fold(f64::INFINITY, f64::min)
+    let distances = |point: DVec3, reach: f64| {
+        let around = AABB::from_corners((point - reach).to_array(), (point + reach).to_array());
+        tree.locate_in_envelope_intersecting(around).map(move |own| to_triangle(point, own.data))
     };
-    points.iter().map(distance).fold(0.0, f64::max)
+    // Most points are nearer than the furthest so far, which one triangle shows.
+    points.iter().fold(0.0, |worst: f64, &point| {
+        match worst.is_infinite() || distances(point, worst.min(reach)).any(|own| own <= worst) {
+            true => worst,
+            false => distances(point, reach).fold(f64::INFINITY, f64::min).max(worst),
+        }
+    })
 }
 
 /// Points on every shape, borders included, that line up with no mesh.
