@@ -21,6 +21,9 @@ pub struct Basis {
 impl Basis {
     /// A basis from its square matrix, row by row: row `i` has the coefficients of 1, t, t², … in
     /// the function that multiplies point `i`, for `t` from 0 to 1.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25, the matrix has another size or is not finite, or the step is 0.
     pub fn new(degree: usize, matrix: &[f64], step: usize) -> Result<Self, SplineError> {
         check_degree(degree)?;
         expect_count("entries in the basis matrix", matrix.len(), (degree + 1) * (degree + 1))?;
@@ -35,12 +38,18 @@ impl Basis {
     }
 
     /// Bézier pieces that share their end points.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25.
     pub fn bezier(degree: usize) -> Result<Self, SplineError> {
         check_degree(degree)?;
         Ok(Self { step: degree, rows: identity(degree) })
     }
 
     /// Polynomials whose "points" are the coefficients of 1, t, t², and so on.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25.
     pub fn power(degree: usize) -> Result<Self, SplineError> {
         check_degree(degree)?;
         Self::new(degree, &identity(degree).concat(), degree + 1)
@@ -48,6 +57,9 @@ impl Basis {
 
     /// Cubics through all points but the first and last. A tension of 0 is Catmull-Rom's spline,
     /// and 1 stops at every point.
+    ///
+    /// # Errors
+    /// If the tension is not finite.
     pub fn cardinal(tension: f64) -> Result<Self, SplineError> {
         expect_finite("tension", &[tension], 1)?;
         let arm = (1.0 - tension) / 6.0;
@@ -75,6 +87,10 @@ impl Basis {
     }
 
     /// The curve whose pieces meet at the parameters `breaks`, both ends included.
+    ///
+    /// # Errors
+    /// If the breaks do not rise, the points or weights are not as many as they call for, a number is
+    /// not finite, or a weight comes out at zero or below.
     pub fn curve(
         &self,
         breaks: &[f64],
@@ -87,6 +103,9 @@ impl Basis {
     }
 
     /// The tensor product of two bases. Points are listed with `u` running fastest.
+    ///
+    /// # Errors
+    /// As for [`Self::curve`].
     pub fn surface(
         [u, v]: [&Self; 2],
         breaks: [&[f64]; 2],

@@ -1,3 +1,5 @@
+//! Boxes along the axes.
+
 use glam::DVec3;
 
 /// A box whose sides are parallel to the axes.

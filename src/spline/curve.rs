@@ -1,3 +1,5 @@
+//! The NURBS curve.
+
 use glam::{DVec3, DVec4, Vec4Swizzles};
 
 use super::bezier::{Bezier, binomial};
@@ -30,11 +32,17 @@ pub struct Curve {
 
 impl Curve {
     /// A B-spline curve with as many points as the knots call for.
+    ///
+    /// # Errors
+    /// If their number differs from that, or one is not finite.
     pub fn new(knots: Knots, points: impl Into<Vec<[f64; 3]>>) -> Result<Self, SplineError> {
         Ok(Self { net: Net::new(points.into(), knots.point_count())?, knots })
     }
 
     /// A Bézier curve over 0 to 1, whose degree is one less than the number of points.
+    ///
+    /// # Errors
+    /// If there are not 2 to 26 points, or one is not finite.
     pub fn bezier(points: impl Into<Vec<[f64; 3]>>) -> Result<Self, SplineError> {
         let points = points.into();
         expect_least("control points", points.len(), 2)?;
@@ -42,6 +50,9 @@ impl Curve {
     }
 
     /// The rational curve with one weight for each point. Weights are not multiplied into points.
+    ///
+    /// # Errors
+    /// If there is not one for each point, or one is not finite and above zero.
     pub fn with_weights(mut self, weights: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
         self.net.set_weights(weights.into())?;
         Ok(self)

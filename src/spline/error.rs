@@ -1,3 +1,5 @@
+//! Why numbers describe no spline.
+
 use super::MAX_DEGREE;
 
 /// Why numbers do not describe a curve or a surface. Indices count from zero.

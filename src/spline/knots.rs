@@ -54,6 +54,10 @@ impl Knots {
     ///
     /// The domain runs from knot `degree` to knot `point_count`. A knot repeated `degree` times
     /// allows a crease, and one repeated more often a gap.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25, or the values are too few, fall, are not finite or leave
+    /// no domain.
     pub fn new(degree: usize, values: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
         Self::checked(degree, values.into(), false)
     }
@@ -73,6 +77,9 @@ impl Knots {
     }
 
     /// The knots of one Bézier span, over 0 to 1.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25.
     pub fn bezier(degree: usize) -> Result<Self, SplineError> {
         // A file may have millions of Bézier shapes, and they all share these.
         static SHARED: [OnceLock<Knots>; MAX_DEGREE] = [const { OnceLock::new() }; MAX_DEGREE];
@@ -86,11 +93,17 @@ impl Knots {
 
     /// Spans of length 1 from 0, with the end knots repeated so that the spline starts and ends
     /// at its end points.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25, or there are not more points than that.
     pub fn clamped(degree: usize, point_count: usize) -> Result<Self, SplineError> {
         Self::evenly(degree, point_count, |knot| knot.clamp(0.0, (point_count - degree) as f64))
     }
 
     /// Spans of length 1 from 0, with no knot repeated.
+    ///
+    /// # Errors
+    /// As for [`Self::clamped`].
     pub fn uniform(degree: usize, point_count: usize) -> Result<Self, SplineError> {
         Self::evenly(degree, point_count, |knot| knot)
     }
@@ -105,6 +118,10 @@ impl Knots {
     /// The knots of a closed spline whose control points wrap around, none of them repeated.
     ///
     /// `period` holds the knots of one turn, both ends included: one more than there are points.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25, or the knots are fewer than three, fall, are not finite or
+    /// are all equal.
     pub fn periodic(degree: usize, period: &[f64]) -> Result<Self, SplineError> {
         check_degree(degree)?;
         expect_least("knots", period.len(), 3)?;
@@ -120,6 +137,9 @@ impl Knots {
     }
 
     /// The same knots with the domain cut to the part between `start` and `end`.
+    ///
+    /// # Errors
+    /// If the range is not finite, or holds nothing of the domain.
     pub fn restricted(mut self, start: f64, end: f64) -> Result<Self, SplineError> {
         expect_finite("end of the range", &[start, end], 1)?;
         let domain = [start.max(self.0.domain[0]), end.min(self.0.domain[1])];

@@ -26,10 +26,10 @@ pub use surface::Surface;
 
 pub(crate) use analysis::bounded_step;
 pub(crate) use error::{expect_count, expect_finite, expect_least};
-#[cfg(feature = "formats")]
+#[cfg(feature = "files")]
 pub(crate) use families::counting;
 pub(crate) use knots::Span;
 pub(crate) use net::check_weights;
-#[cfg(feature = "formats")]
+#[cfg(feature = "files")]
 pub(crate) use points::{Points, Slab};
 pub(crate) use refine::affine;

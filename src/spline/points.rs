@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 /// A long list that a reader fills. It comes from the system's allocator, which gives it back as soon
 /// as it is freed. Others, such as mimalloc, keep it while the plan that replaces it grows.
-#[cfg(feature = "formats")]
+#[cfg(feature = "files")]
 pub(crate) type Slab<T> = allocator_api2::vec::Vec<T, std::alloc::System>;
 
 /// A list of points. A reader of very many small shapes leaves them where it parsed them, which
@@ -13,7 +13,7 @@ pub(crate) type Slab<T> = allocator_api2::vec::Vec<T, std::alloc::System>;
 pub(crate) enum Points {
     Own(Box<[[f64; 3]]>),
     /// A range of finite numbers, three for each point.
-    #[cfg(feature = "formats")]
+    #[cfg(feature = "files")]
     Shared(std::sync::Arc<Slab<f64>>, std::ops::Range<u32>),
 }
 
@@ -24,7 +24,7 @@ impl Deref for Points {
     fn deref(&self) -> &Self::Target {
         match self {
             Self::Own(points) => points,
-            #[cfg(feature = "formats")]
+            #[cfg(feature = "files")]
             Self::Shared(numbers, range) => {
                 numbers[range.start as usize..range.end as usize].as_chunks().0
             }

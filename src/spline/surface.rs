@@ -1,3 +1,5 @@
+//! The NURBS surface.
+
 use glam::{DVec3, DVec4, Vec4Swizzles};
 
 use super::bezier::{Bezier, binomial};
@@ -28,12 +30,18 @@ pub struct Surface {
 
 impl Surface {
     /// A B-spline surface with as many points as the knots call for.
+    ///
+    /// # Errors
+    /// If their number differs from that, or one is not finite.
     pub fn new(u: Knots, v: Knots, points: impl Into<Vec<[f64; 3]>>) -> Result<Self, SplineError> {
         let count = u.point_count().saturating_mul(v.point_count());
         Ok(Self { net: Net::new(points.into(), count)?, knots: [u, v] })
     }
 
     /// A Bézier patch over 0 to 1 in both directions, of the given degrees in `u` and `v`.
+    ///
+    /// # Errors
+    /// If a degree is not from 1 to 25, the points are not as many as those call for, or one is not finite.
     pub fn bezier(
         degrees: [usize; 2],
         points: impl Into<Vec<[f64; 3]>>,
@@ -42,7 +50,7 @@ impl Surface {
     }
 
     /// The same around points that are known to be finite.
-    #[cfg(feature = "formats")]
+    #[cfg(feature = "files")]
     pub(crate) fn bezier_of(
         degrees: [usize; 2],
         points: super::Points,
@@ -54,6 +62,9 @@ impl Surface {
     }
 
     /// The rational surface with one weight for each point. Weights are not multiplied into points.
+    ///
+    /// # Errors
+    /// If there is not one for each point, or one is not finite and above zero.
     pub fn with_weights(mut self, weights: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
         self.net.set_weights(weights.into())?;
         Ok(self)

@@ -1,3 +1,5 @@
+//! How smoothly pieces join.
+
 use glam::DVec3;
 
 use crate::spline::{Curve, Span};

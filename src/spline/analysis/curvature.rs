@@ -1,3 +1,5 @@
+//! The curvature of curves and surfaces.
+
 use glam::{DMat3, DVec3};
 
 use crate::spline::{Curve, Span, Surface};

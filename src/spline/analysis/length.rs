@@ -1,3 +1,5 @@
+//! Arc length, and the parameter at a length.
+
 use crate::spline::bezier::{Bezier, rising_root};
 use crate::spline::{Curve, Span};
 

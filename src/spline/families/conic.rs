@@ -1,3 +1,5 @@
+//! Circles, arcs and conic sections.
+
 use glam::DVec3;
 
 use crate::spline::{Curve, Knots, SplineError};
@@ -7,6 +9,9 @@ impl Curve {
     ///
     /// Perpendicular axes of one length make a circle, and any others an ellipse. The parameter
     /// runs from 0 to the sweep in degrees, and equals the angle turned only at the knots.
+    ///
+    /// # Errors
+    /// If it turns by nothing or by more than 360 degrees, or a number is not finite.
     pub fn arc(
         center: [f64; 3],
         [x, y]: [[f64; 3]; 2],
@@ -38,6 +43,9 @@ impl Curve {
     }
 
     /// A circle, anticlockwise about its normal. About +Z it starts on +X.
+    ///
+    /// # Errors
+    /// If the normal has no direction, the radius is not above zero, or a number is not finite.
     pub fn circle(center: [f64; 3], normal: [f64; 3], radius: f64) -> Result<Self, SplineError> {
         let normal = DVec3::from(normal)
             .try_normalize()
@@ -52,6 +60,9 @@ impl Curve {
 
     /// The conic from the first point to the last, with its end tangents meeting at the middle one.
     /// A weight below 1 gives an ellipse, 1 a parabola, and above 1 a hyperbola.
+    ///
+    /// # Errors
+    /// If the weight is not above zero, or a number is not finite.
     pub fn conic(points: [[f64; 3]; 3], weight: f64) -> Result<Self, SplineError> {
         Self::bezier(points)?.with_weights([1.0, weight, 1.0])
     }

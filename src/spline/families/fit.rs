@@ -106,6 +106,10 @@ fn finite(points: Vec<[f64; 3]>) -> Result<Vec<[f64; 3]>, SplineError> {
 impl Curve {
     /// A C2 cubic within `tolerance` of a function at equal parameters, as far as sampling can tell.
     /// A function that closes smoothly gives a periodic curve.
+    ///
+    /// # Errors
+    /// If the tolerance is not above zero, a domain is empty, a value is not finite, or 250,000 samples
+    /// do not meet the tolerance.
     pub fn fit(
         function: impl Fn(f64) -> [f64; 3],
         domain: [f64; 2],
@@ -130,6 +134,9 @@ impl Curve {
 impl Surface {
     /// A C2 bicubic within `tolerance` of a function at equal parameters, as far as sampling can tell.
     /// It is periodic in each direction in which the function closes smoothly.
+    ///
+    /// # Errors
+    /// As for [`Curve::fit`].
     pub fn fit(
         function: impl Fn(f64, f64) -> [f64; 3],
         domains: [[f64; 2]; 2],

@@ -40,6 +40,9 @@ impl Surface {
     /// C1 bicubic patches through a grid with `columns` points in each row, one unit apart in each
     /// parameter. Each point has its derivatives by `u`, by `v`, and by both (the twist, which is zero
     /// unless it is given).
+    ///
+    /// # Errors
+    /// If the lists differ in length, do not fill two or more rows of two or more, or are not finite.
     pub fn hermite(
         columns: usize,
         points: &Points,
@@ -69,6 +72,9 @@ impl Surface {
     }
 
     /// The C1 uniform Catmull-Rom surface through a grid with `columns` points in each row.
+    ///
+    /// # Errors
+    /// If the points do not fill whole rows, are too few in a direction, or are not finite.
     pub fn catmull_rom(
         columns: usize,
         points: &Points,
@@ -79,6 +85,9 @@ impl Surface {
 
     /// The C2 bicubic spline through a grid with `columns` points in each row, one unit apart in
     /// each parameter. Its borders are natural unless that direction is closed.
+    ///
+    /// # Errors
+    /// If the points do not fill whole rows, are too few in a direction, or are not finite.
     pub fn interpolate(
         columns: usize,
         points: &Points,

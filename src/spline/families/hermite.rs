@@ -8,6 +8,9 @@ use crate::spline::{Basis, Curve, Knots, SplineError};
 
 impl Curve {
     /// Bézier pieces that share their end points, each over one unit of the parameter.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25, or the points do not make whole pieces or are not finite.
     pub fn piecewise_bezier(degree: usize, points: &[[f64; 3]]) -> Result<Self, SplineError> {
         let basis = Basis::bezier(degree)?;
         basis.curve(
@@ -18,6 +21,10 @@ impl Curve {
     }
 
     /// The C1 cubic that has each point and derivative at its parameter.
+    ///
+    /// # Errors
+    /// If there are fewer than two points, the parameters do not rise, the lists differ in length, or
+    /// a number is not finite.
     pub fn hermite(
         parameters: &[f64],
         points: &[[f64; 3]],
@@ -42,6 +49,9 @@ impl Curve {
     ///
     /// Parameters rise by the distance between points to the power `alpha`: 0 is uniform, 0.5
     /// centripetal and 1 chordal. An open curve leaves and arrives along its end chords.
+    ///
+    /// # Errors
+    /// If `alpha` is not from 0 to 1, there are too few points, or a number is not finite.
     pub fn catmull_rom(points: &[[f64; 3]], alpha: f64, closed: bool) -> Result<Self, SplineError> {
         if !(0.0..=1.0).contains(&alpha) {
             return Err(SplineError::Invalid("alpha must be from 0 to 1"));
@@ -50,6 +60,9 @@ impl Curve {
     }
 
     /// The uniform Catmull-Rom spline with its tangents shortened: a tension of 1 stops at each point.
+    ///
+    /// # Errors
+    /// If there are too few points, or a number is not finite.
     pub fn cardinal(points: &[[f64; 3]], tension: f64, closed: bool) -> Result<Self, SplineError> {
         expect_finite("tension", &[tension], 1)?;
         through(points, 0.0, 1.0 - tension, closed)

@@ -21,6 +21,10 @@ pub enum Ends {
 
 impl Curve {
     /// Lagrange's polynomial through the points, of one degree less than their number.
+    ///
+    /// # Errors
+    /// If there are not 2 to 26 points, the parameters do not rise or differ in number, or
+    /// a number is not finite.
     pub fn lagrange(parameters: &[f64], points: &[[f64; 3]]) -> Result<Self, SplineError> {
         check_parameters(parameters, points.len())?;
         let (degree, start, end) = (points.len() - 1, parameters[0], parameters[points.len() - 1]);
@@ -46,6 +50,10 @@ impl Curve {
     /// The spline of degree 1, 2 or 3 that is at each point at its parameter, and is C0, C1 or C2.
     ///
     /// A quadratic has its knots midway between the parameters, which keeps it from oscillating.
+    ///
+    /// # Errors
+    /// If the degree is another or does not suit the ends, there are too few points, the parameters do
+    /// not rise or differ in number, or a number is not finite. A closed spline has one more parameter.
     pub fn interpolate(
         degree: usize,
         parameters: &[f64],

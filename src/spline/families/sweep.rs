@@ -1,3 +1,5 @@
+//! Surfaces of revolution and extrusion.
+
 use glam::DVec3;
 
 use crate::spline::{Curve, Knots, SplineError, Surface};
@@ -5,6 +7,10 @@ use crate::spline::{Curve, Knots, SplineError, Surface};
 impl Surface {
     /// A profile turned about the line through `origin` along `axis`, anticlockwise if `degrees`
     /// is positive. `u` goes round, as on [`Curve::arc`], and `v` is the profile's parameter.
+    ///
+    /// # Errors
+    /// If the axis has no direction, the turn is nothing or more than 360 degrees, or
+    /// a number is not finite.
     pub fn revolve(
         profile: &Curve,
         origin: [f64; 3],
@@ -30,6 +36,9 @@ impl Surface {
     }
 
     /// A profile moved along a vector. `u` is the profile's parameter, and `v` runs from 0 to 1.
+    ///
+    /// # Errors
+    /// If the result is not finite.
     pub fn extrude(profile: &Curve, vector: [f64; 3]) -> Result<Self, SplineError> {
         let moved = profile
             .points()

@@ -1,3 +1,5 @@
+//! Bézier triangles.
+
 use glam::{DVec3, DVec4};
 
 use crate::spline::basis::lower;
@@ -10,6 +12,10 @@ impl Surface {
     ///
     /// Points are listed in rows from the base to the apex: `degree + 1`, then `degree`, down to 1.
     /// The point at (`u`, `v`) has the barycentric coordinates (1 - u)(1 - v), u (1 - v) and v.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 25, the points or weights are not as many as it calls for, a
+    /// number is not finite, or a weight is not above zero.
     pub fn triangle(
         degree: usize,
         points: &[[f64; 3]],
