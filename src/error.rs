@@ -1,3 +1,5 @@
+//! The error of planning and tessellation.
+
 /// Why a model could not be tessellated.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

@@ -25,55 +25,50 @@
 //!
 //! A [`World`] puts plans under any number of transforms, for either backend.
 //!
-//! The `formats` feature adds readers and writers of files. The `cli` feature, which is the
-//! default, adds those and the `isoparm` program.
+//! The `formats` feature adds readers and writers of files, and `files` all of those but the reader
+//! of fonts. The `cli` feature, which is the default, adds `formats` and the `isoparm` program.
+//!
+//! Each call that waits for a device has a twin that ends in `_async`, for browsers. There the
+//! blocking call fails with [`Error::Device`]. Elsewhere wgpu answers only when it is waited for, so
+//! the twin waits as it is polled. The futures need not be `Send`.
 #![forbid(unsafe_code)]
-#![warn(missing_docs, missing_debug_implementations)]
+#![warn(missing_docs, missing_debug_implementations, clippy::missing_errors_doc)]
 
-mod budget;
 mod cages;
-mod color;
 pub mod cpu;
-mod detail;
 mod displacement;
 mod error;
 mod faces;
-#[cfg(feature = "formats")]
+#[cfg(feature = "files")]
 pub mod formats;
-mod frame;
 pub mod gpu;
 mod measure;
 mod mesh;
 mod model;
 mod plan;
-mod progress;
 pub mod render;
-mod sets;
-#[cfg(test)]
-mod shader_tests;
 mod spline;
 mod stream;
+mod support;
 mod tables;
-mod topology;
 mod world;
 
-pub use budget::{Budget, Status};
-pub use detail::{Detail, View};
 pub use displacement::Displacement;
 pub use error::Error;
 pub use faces::{FaceEdge, Triangulation};
 pub use measure::{CurveKind, MassProperties, SurfaceKind};
+pub use mesh::detail::{Detail, MAX_SEGMENTS, View};
+pub use mesh::topology::Topology;
 pub use mesh::{Group, Instance, Mesh, Vertex};
 pub use model::{
-    Axis, Boundary, Cage, Face, Fill, FillRule, Model, Object, Part, Shape, Triangles, Trim,
+    Axis, BoundaryRule, Cage, Face, Fill, FillRule, Model, Object, Part, Shape, Triangles, Trim,
 };
-pub use plan::pattern::MAX_SEGMENTS;
+pub use plan::budget::{Budget, Status};
 pub use plan::{Plan, Seam, Weld};
 pub use spline::{
     ArcLength, Basis, Bounds, Continuity, Curvature, Curve, Direction, Ends, Knots, MAX_DEGREE,
     SplineError, Surface,
 };
 pub use stream::{Backend, Size, Stream};
-pub use topology::Topology;
 pub use wgpu;
 pub use world::World;

@@ -1,4 +1,4 @@
-// The limit surface of a cage. The records are explained on their twins in `src/cages/records.rs`, and
+// The limit surface of a cage. The records are explained on their twins in `src/tables/cages.rs`, and
 // `src/gpu/cages.rs` lays them out in one table.
 
 const BINS = 16u;

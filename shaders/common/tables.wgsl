@@ -1,5 +1,5 @@
 // The records that stages share. Their fields are explained on their Rust twins, in
-// `src/tables.rs`, `src/plan/`, `src/detail.rs` and `src/gpu/records.rs`.
+// `src/tables/`, `src/plan/`, `src/mesh/detail.rs` and `src/gpu/records.rs`.
 
 const NONE = 0xffffffffu;
 const MAX_SEGMENTS = 16384.0;

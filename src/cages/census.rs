@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::DVec3;
 
 use super::level::Level;
-use crate::sets::Sets;
+use crate::support::sets::Sets;
 use crate::{Cage, Topology};
 
 /// Adds a cage to a topology. Returns whether it is closed and inside out, and so must be turned over.

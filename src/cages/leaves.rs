@@ -6,8 +6,8 @@ use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
 use super::fan::{Fan, OUTER};
-use super::records::BINS;
 use super::rules::{Rule, SHARP, VertexWeights, edge_weights, eigenvalue, softened};
+use crate::tables::cages::BINS;
 
 pub(super) type Weights = Vec<f64>;
 /// Four rows of four points.

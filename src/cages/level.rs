@@ -5,8 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::rules::{SHARP, VertexWeights, edge_weights, softened};
+use crate::support::order::Order;
 use crate::tables::NONE;
-use crate::{Boundary, Cage};
+use crate::{BoundaryRule, Cage};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LevelEdge {
@@ -50,7 +51,7 @@ impl Level {
             let LevelEdge { corner, uses, .. } = level.edges[number];
             let (ends, is_inner) = (level.ends(corner), level.twins[corner as usize] != NONE);
             let sharpness = cage.sharpness(ends) as f32;
-            if uses == 1 && sharpness < SHARP && cage.boundary() == Boundary::None {
+            if uses == 1 && sharpness < SHARP && cage.boundary() == BoundaryRule::None {
                 let corners = ends.iter().flat_map(|&end| level.corners_at(end));
                 corners.for_each(|&corner| holes[level.faces[corner as usize] as usize] = true);
             }
@@ -60,7 +61,7 @@ impl Level {
         for vertex in 0..cage.points().len() as u32 {
             let is_corner = match level.corners_at(vertex) {
                 [] => false,
-                [_] if cage.boundary() == Boundary::EdgesAndCorners => true,
+                [_] if cage.boundary() == BoundaryRule::EdgesAndCorners => true,
                 _ => level.is_pinched(vertex),
             };
             if is_corner {
@@ -75,7 +76,7 @@ impl Level {
         let sizes = starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize);
         let faces = sizes.zip(0..).flat_map(|(size, face)| std::iter::repeat_n(face, size));
         let mut sorted: Vec<u32> = (0..vertices.len() as u32).collect();
-        sorted.sort_by_key(|&corner| vertices[corner as usize]);
+        sorted.order_by_key(|&corner| vertices[corner as usize]);
         let mut firsts = vec![0; count + 1];
         vertices.iter().for_each(|&vertex| firsts[vertex as usize + 1] += 1);
         (0..count).for_each(|vertex| firsts[vertex + 1] += firsts[vertex]);
@@ -180,7 +181,7 @@ impl Level {
     fn spokes(&self, vertex: u32) -> Vec<u32> {
         let beside = self.corners_at(vertex).iter().flat_map(|&own| [own, self.previous(own)]);
         let mut spokes: Vec<u32> = beside.map(|corner| self.edge(corner).corner).collect();
-        spokes.sort_unstable();
+        spokes.order();
         spokes.dedup();
         spokes
     }

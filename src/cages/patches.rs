@@ -7,9 +7,8 @@ use std::sync::Arc;
 
 use super::Cages;
 use super::level::Level;
-use super::records::Role;
-use crate::plan::CUBIC_IDENTITY;
-use crate::tables::{Batch, Border, Edge, Kind, NONE, Patch, Tables, WHOLE_SIDE};
+use crate::tables::cages::Role;
+use crate::tables::{Batch, Border, CUBIC_IDENTITY, Edge, Kind, NONE, Patch, Tables, WHOLE_SIDE};
 
 struct Builder<'a> {
     level: &'a Level,

@@ -6,10 +6,10 @@ use glam::Vec2;
 
 use super::fan::Fan;
 use super::level::Level;
-use super::records::{Quad, Term};
 use super::templates::Surroundings;
 use super::{CageTables, Cages};
 use crate::tables::NONE;
+use crate::tables::cages::{Quad, Term};
 use crate::{Cage, Error};
 
 /// The corners of a face in the order of a quad's pieces.

@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 use super::CageTables;
 use super::fan::{Fan, OUTER};
 use super::leaves::{Leaves, Net};
-use super::records::{BINS, Leaf, Piece};
 use crate::Error;
+use crate::support::order::Order;
+use crate::tables::cages::{BINS, Leaf, Piece};
 
 /// A piece keeps the net of a leaf if, along each axis, that is at least this share of its width or reaches
 /// its side, where every mesh has vertices. Few are in the others, which are made when they are needed.
@@ -87,7 +88,7 @@ fn store(leaves: &Leaves, is_transposed: bool, tables: &mut CageTables) -> Templ
     let is_kept =
         |leaf: Leaf| (0..2).all(|axis| leaf.is_open(axis) || leaf.scale(axis) <= KEPT_SCALE);
     let mut all: Vec<(Leaf, &Net)> = unnumbered.collect();
-    all.sort_by_key(|&(leaf, _)| !is_kept(leaf));
+    all.order_by_key(|&(leaf, _)| !is_kept(leaf));
     all.iter_mut().zip(0..).for_each(|((leaf, _), number)| leaf.0 |= number << 10);
 
     let points = || all.iter().flat_map(|(_, net)| net.as_flattened());
@@ -111,7 +112,7 @@ fn store(leaves: &Leaves, is_transposed: bool, tables: &mut CageTables) -> Templ
     let at = |bin: u32| each().find(|leaf| leaf.has(0, bin % BINS) && leaf.has(1, bin / BINS));
     tables.leaves.extend((0..BINS * BINS).map(|bin| at(bin).unwrap_or_default()));
     let mut measured: Vec<Leaf> = each().filter(|leaf| leaf.ring() < leaves.rings).collect();
-    measured.sort_by_key(|leaf| BINS - leaf.ring());
+    measured.order_by_key(|leaf| BINS - leaf.ring());
     tables.leaves.extend(&measured);
     let piece = Piece {
         table,

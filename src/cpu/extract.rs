@@ -3,8 +3,8 @@
 use glam::Vec4;
 
 use super::bezier::{lift, project, xyz};
-use crate::plan::{CUBIC_IDENTITY, Plan};
-use crate::tables::Patch;
+use crate::plan::Plan;
+use crate::tables::{CUBIC_IDENTITY, Patch};
 
 /// What extraction reads.
 #[derive(Clone, Copy)]

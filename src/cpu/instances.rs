@@ -2,11 +2,11 @@
 //! The twin of `shaders/instances/select.wgsl`.
 
 use glam::{Mat4, Vec3, Vec4};
-use rayon::prelude::*;
 
 use super::GRAIN;
 use crate::Mesh;
-use crate::detail::{Request, Slot};
+use crate::mesh::detail::{Request, Slot};
+use crate::support::parallel::prelude::*;
 use crate::world::InstanceTables;
 use crate::world::records::{BINS, OWN_LEVEL, Prototype};
 use crate::world::sight::Sight;

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use fearless_simd::{Level, Simd, SimdBase, dispatch, f32x4, f32x8};
 use glam::Vec4;
-use rayon::prelude::*;
 
 use super::bezier::specialised;
 use super::borders::evaluate_border;
@@ -20,6 +19,7 @@ use super::triangulate::{self, Outline};
 use crate::Vertex;
 use crate::plan::pattern::{Counter, Cut, Run};
 use crate::plan::spacing::{Densities, Spacing};
+use crate::support::parallel::{self, prelude::*};
 use crate::tables::{Border, Kind, Patch};
 
 /// Work is not split below this many vertices, which take a few times as long as a hand-over.
@@ -57,7 +57,7 @@ pub(super) fn share<T: Send>(
     }
     let middle = range.start + range.len() / 2;
     let (left, right) = out.split_at_mut(offset(middle) - offset(range.start));
-    rayon::join(
+    parallel::join(
         || share(range.start..middle, left, offset, work),
         || share(middle..range.end, right, offset, work),
     );

@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::Vec4;
-use rayon::prelude::*;
 
 use super::bezier::{row_beside, specialised, xyz};
 use super::extract::Sources;
@@ -14,9 +13,10 @@ use super::greedy::{self, LANES};
 use super::lanes;
 use super::memory::MAX_IN_MEMORY;
 use super::rating::Measures;
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 use crate::plan::pattern::Rate;
 use crate::plan::spacing::{Densities, Spacing};
+use crate::support::parallel::prelude::*;
 use crate::tables::{Kind, Patch};
 use crate::{Error, Plan};
 

@@ -3,11 +3,10 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::GRAIN;
 use super::small::Key;
 use crate::plan::pattern::{Counter, Cut, Pattern, Run, Window};
+use crate::support::parallel::{self, prelude::*};
 use crate::tables::Tables;
 
 /// The first trial is the scale that would fit if sizes went with its square. They fall more slowly
@@ -75,7 +74,7 @@ impl Layout {
             runs: &mut self.runs[borders],
         };
         let mut error = 0.0;
-        rayon::join(
+        parallel::join(
             || error = counts.fill(counter, &self.cuts),
             || {
                 let (mut total, mut slots): (u32, u64) = (0, 0);
@@ -157,7 +156,7 @@ impl Counts<'_> {
                 sizes: sizes.1,
                 runs: runs.1,
             };
-            let errors = rayon::join(|| left.fill(counter, cuts), || right.fill(counter, cuts));
+            let errors = parallel::join(|| left.fill(counter, cuts), || right.fill(counter, cuts));
             return errors.0.max(errors.1);
         }
         let (mut error, has_all_rows) = (0.0, counter.window.rows == Window::ALL.rows);

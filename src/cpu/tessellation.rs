@@ -1,8 +1,9 @@
+//! One plan on the CPU: what is kept between runs, and the order of the stages.
+
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::Vec4;
-use rayon::prelude::*;
 
 use super::cages::LimitStencils;
 use super::displace::{Displacer, densify};
@@ -14,13 +15,14 @@ use super::memory::{MAX_IN_MEMORY, gibibytes, resize};
 use super::polylines::Polylines;
 use super::rating::Measures;
 use super::scan::{Layout, fitting_scale};
-use crate::budget::Share;
-use crate::detail::{Request, Requests};
 use crate::faces::dicing::tables::FaceTables;
 use crate::faces::sheet::Sheet;
+use crate::mesh::detail::{Request, Requests};
+use crate::plan::budget::Share;
 use crate::plan::part::Part;
 use crate::plan::pattern::{Counter, Rate, Window};
-use crate::plan::source::Source;
+use crate::plan::source::{Answer, Source};
+use crate::support::parallel::{self, prelude::*};
 use crate::tables::Label;
 use crate::{Budget, Detail, Error, MAX_SEGMENTS, Mesh, Plan, Status, Triangulation, World};
 
@@ -429,7 +431,7 @@ impl Tessellation {
         stages.edges(&mut self.shared);
         let stages = Stages { shared: &self.shared, ..stages };
         let Mesh { vertices, triangles, lines, .. } = &mut self.mesh;
-        rayon::join(
+        parallel::join(
             || stages.vertices(vertices),
             || with_indices.then(|| stages.indices(triangles, lines)),
         );
@@ -457,7 +459,20 @@ impl CpuSource {
         Ok(Self { tessellation: Tessellation::new(plan), part: plan.whole(), request })
     }
 
-    /// Like [`Source::rate`], for patches whose rates are known, so that they are only extracted.
+    pub fn rates(&mut self) -> Result<&[Rate], Error> {
+        self.tessellation.rate(&self.request)?;
+        self.tessellation.measures.keep_only_nets();
+        Ok(&self.tessellation.rates)
+    }
+
+    pub fn window(&mut self, window: &Window) -> Result<Mesh, Error> {
+        self.tessellation.count(1.0, window);
+        self.tessellation.fill(&self.request, window)?;
+        let empty = Mesh { origin: self.tessellation.plan.origin(), ..Mesh::default() };
+        Ok(std::mem::replace(&mut self.tessellation.mesh, empty))
+    }
+
+    /// Like [`Self::rates`], for patches whose rates are known, so that they are only extracted.
     pub fn set_rates(&mut self, rates: impl Iterator<Item = Rate>) -> Result<(), Error> {
         self.tessellation.rates.iter_mut().zip(rates).for_each(|(own, rate)| *own = rate);
         let Tessellation { plan, measures, .. } = &mut self.tessellation;
@@ -478,20 +493,23 @@ impl Source for CpuSource {
         MAX_SEGMENTS as usize
     }
 
-    fn sheet(&mut self, triangulation: &Triangulation, sheet: &Sheet) -> Result<Mesh, Error> {
-        Ok(triangulation.mesh(sheet))
+    fn sheet<'a>(&'a self, triangulation: &'a Triangulation, sheet: &'a Sheet) -> Answer<'a, Mesh> {
+        Box::pin(async { Ok(triangulation.mesh(sheet)) })
     }
 
-    fn rate(&mut self, _: usize) -> Result<Cow<'_, [Rate]>, Error> {
-        self.tessellation.rate(&self.request)?;
-        self.tessellation.measures.keep_only_nets();
-        Ok(Cow::Borrowed(&self.tessellation.rates))
+    fn diced<'a>(&'a self, plan: &'a Plan, detail: &'a Detail) -> Answer<'a, Mesh> {
+        Box::pin(async {
+            let mut tessellation = Tessellation::new(plan);
+            tessellation.run(detail)?;
+            Ok(tessellation.into_mesh())
+        })
     }
 
-    fn mesh(&mut self, _: usize, window: &Window, _: [u64; 2]) -> Result<Mesh, Error> {
-        self.tessellation.count(1.0, window);
-        self.tessellation.fill(&self.request, window)?;
-        let empty = Mesh { origin: self.tessellation.plan.origin(), ..Mesh::default() };
-        Ok(std::mem::replace(&mut self.tessellation.mesh, empty))
+    fn rate(&mut self, _: usize) -> Answer<'_, Cow<'_, [Rate]>> {
+        Box::pin(async { self.rates().map(Cow::Borrowed) })
+    }
+
+    fn mesh<'a>(&'a mut self, _: usize, window: &'a Window, _: [u64; 2]) -> Answer<'a, Mesh> {
+        Box::pin(async { self.window(window) })
     }
 }

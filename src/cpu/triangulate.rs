@@ -1,11 +1,10 @@
 //! The indices: cells of the inner grids, and the rings that stitch each grid to its borders.
 //! The twin of `shaders/triangulate.wgsl`.
 
-use rayon::prelude::*;
-
 use super::edges::Shared;
 use crate::plan::pattern::{Pattern, Run, Window};
 use crate::plan::spacing::Spacing;
+use crate::support::parallel::prelude::*;
 use crate::tables::{Border, WHOLE_SIDE};
 
 /// The cells of one patch are shared among threads from this many triangles.

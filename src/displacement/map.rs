@@ -2,9 +2,9 @@
 //! `shaders/displace/map.wgsl`.
 
 use glam::{UVec2, Vec2};
-use rayon::prelude::*;
 
 use crate::Error;
+use crate::support::parallel::prelude::*;
 
 /// 128 MiB of heights, which WebGPU's least limits hold.
 const MAX_VALUES: u64 = 1 << 25;

@@ -36,6 +36,10 @@ pub struct Displacement {
     pub(crate) amplitude: f32,
 }
 
+// A closure is only ever called, so a panic leaves nothing of ours half changed.
+impl std::panic::UnwindSafe for Displacement {}
+impl std::panic::RefUnwindSafe for Displacement {}
+
 impl std::fmt::Debug for Displacement {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = formatter.debug_struct("Displacement");

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::node::PRIVATE;
 use super::meshing::face_mesh::{BodyMesh, FaceMesh, FaceVertex};
-use crate::sets::Sets;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::Sets;
 use crate::{Bounds, Topology, Triangles};
 
 #[derive(Debug)]

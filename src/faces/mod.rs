@@ -21,9 +21,10 @@ mod triangulation;
 use std::sync::{Arc, OnceLock};
 
 use glam::DAffine3;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
 use crate::{Bounds, Face, Model, Shape, Topology};
 pub(crate) use copies::Selection;
 use dicing::base::Base;
@@ -200,7 +201,7 @@ impl Faces {
             }
         }
         if !loose.is_empty() {
-            loose.sort_by_key(|&([object, _], _)| object);
+            loose.order_by_key(|&([object, _], _)| object);
             let owners: Vec<[usize; 2]> = loose.iter().map(|&(owner, _)| owner).collect();
             let boxes = loose.iter().map(|(_, face)| face.surface.bounds());
             faces.instances.push(fixed(
@@ -210,10 +211,17 @@ impl Faces {
             ));
             pending.push(Pending::Faces(loose.iter().map(|&(_, face)| face).collect(), None));
         }
-        faces.placed = vec![Default::default(); pending.len()];
-        for instance in &faces.instances {
-            faces.placed[instance.source].0.clone_from(&model.objects[instance.objects[0]].name);
-            faces.placed[instance.source].1.push(instance.placement);
+        faces.prepare(model, &pending, sewing);
+        faces.put_fills_last();
+        faces
+    }
+
+    /// Sews and measures the sources that the instances name.
+    fn prepare(&mut self, model: &Model, pending: &[Pending<'_>], sewing: Gaps) {
+        self.placed = vec![Default::default(); pending.len()];
+        for instance in &self.instances {
+            self.placed[instance.source].0.clone_from(&model.objects[instance.objects[0]].name);
+            self.placed[instance.source].1.push(instance.placement);
         }
         let prepare =
             |(pending, (_, placements)): (&Pending<'_>, &(String, Vec<DAffine3>))| match pending {
@@ -224,23 +232,21 @@ impl Faces {
                 Pending::Fill(fill) => Source::Fill(Flat::new(fill)),
                 Pending::Triangles(triangles) => Source::Facets(Facets::new(triangles)),
             };
-        let mut sources: Vec<Source> = pending.par_iter().zip(&faces.placed).map(prepare).collect();
-        for instance in faces.instances.iter().filter(|instance| instance.is_part) {
+        let mut sources: Vec<Source> = pending.par_iter().zip(&self.placed).map(prepare).collect();
+        for instance in self.instances.iter().filter(|instance| instance.is_part) {
             if let Source::Body(Body { is_solid, .. }) | Source::Facets(Facets { is_solid, .. }) =
                 &mut sources[instance.source]
             {
                 *is_solid |= model.objects[instance.objects[0]].solid;
             }
         }
-        faces.bases = sources.iter().map(|_| Arc::default()).collect();
-        faces.sources = sources.into_iter().map(Arc::new).collect();
-        faces.put_fills_last();
-        faces
+        self.bases = sources.iter().map(|_| Arc::default()).collect();
+        self.sources = sources.into_iter().map(Arc::new).collect();
     }
 
     /// Fills are drawn last, each over those before it.
     pub fn put_fills_last(&mut self) {
-        self.instances.sort_by_key(|instance| self.sources[instance.source].is_fill());
+        self.instances.order_by_key(|instance| self.sources[instance.source].is_fill());
     }
 
     /// The base of each source, unless they are too large together once they are placed.
@@ -256,7 +262,8 @@ impl Faces {
         let bases: Vec<Arc<Base>> =
             self.bases.par_iter().zip(&self.sources).map(base).collect::<Option<_>>()?;
         let counts: Vec<usize> = bases.iter().map(|base| base.wedge_count()).collect();
-        let placed: usize = self.instances.iter().map(|instance| counts[instance.source]).sum();
+        let each = self.instances.iter().map(|instance| counts[instance.source]);
+        let placed = each.fold(0, usize::saturating_add);
         (placed <= MAX_WEDGES).then_some(bases)
     }
 
@@ -285,7 +292,7 @@ impl Faces {
                 Source::Facets(facets) => facets.describe(scales(placements), topology),
             }
         }
-        topology.open_borders.sort_by(|a, b| b.total_cmp(a));
+        topology.open_borders.order_by(|a, b| b.total_cmp(a));
     }
 
     /// The box of a source before it is placed.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::geometry::chart::Chart;
 use super::run::Run;
-use crate::frame::Frame;
+use crate::mesh::frame::Frame;
 use crate::spline::bezier::elevation;
 use crate::tables::{Kind, Label, Patch};
 

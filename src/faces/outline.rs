@@ -17,7 +17,8 @@ use super::meshing::face_mesh::FaceMesh;
 use super::sizing::Sizing;
 use super::topology::body::Body;
 use super::topology::face::SewnFace;
-use crate::progress::Progress;
+use crate::support::order::Order;
+use crate::support::progress::Progress;
 use crate::{Bounds, Error, Face, Fill};
 
 /// A face may be all of a sphere but a small hole, so a body counts as at least this share of any
@@ -121,7 +122,7 @@ fn joined(mut segments: Vec<Segment>) -> Vec<Segment> {
         let way = (to - from).normalize_or_zero().round();
         [way.x + 0.0, way.y + 0.0, from.perp_dot(way) + 0.0, from.dot(way)]
     };
-    segments.sort_by(|a, b| {
+    segments.order_by(|a, b| {
         let orders = key(a).into_iter().zip(key(b)).map(|(a, b)| a.total_cmp(&b));
         orders.fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
     });

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec2, DVec3};
 
 use super::{Faces, Instance};
-use crate::frame::Frame;
+use crate::mesh::frame::Frame;
 use crate::tables::Label;
 use crate::{Group, Vertex};
 

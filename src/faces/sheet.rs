@@ -1,14 +1,14 @@
 //! The triangles of placed faces, gathered into pieces that each fit one set of buffers.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::geometry::chart::Chart;
 use super::meshing::face_mesh::{FaceMesh, FaceVertex};
 use super::nets::{Nets, net_len};
 use super::run::Run;
 use super::{Instance, Source, Triangulation};
-use crate::frame::Frame;
+use crate::mesh::frame::Frame;
+use crate::support::parallel::prelude::*;
 use crate::{Group, Mesh, Vertex};
 
 #[derive(Clone, Debug)]

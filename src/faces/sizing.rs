@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DVec3, DVec4};
 
-use crate::detail::Request;
-use crate::frame::Frame;
+use crate::mesh::detail::Request;
+use crate::mesh::frame::Frame;
 use crate::{Bounds, Detail, Error};
 
 /// What is out of view, or has only a number of segments, is checked to this fraction of its body.

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::dicing::base::Base;
 use super::meshing;
@@ -11,8 +10,9 @@ use super::meshing::face_mesh::{BodyMesh, FaceMesh, NO_AREA, SLIVER};
 use super::sizing::Sizing;
 use super::topology::body::Body;
 use super::{Faces, Instance, Source, scales};
-use crate::frame::Frame;
-use crate::progress::Progress;
+use crate::mesh::frame::Frame;
+use crate::support::parallel::prelude::*;
+use crate::support::progress::Progress;
 use crate::{Bounds, Detail, Error, Topology};
 
 /// An edge of a trimmed face, through the positions that the triangles on it have.
@@ -138,7 +138,7 @@ impl Triangulation {
                 vertices.map(|vertex| instance.placement.transform_point3(vertex.position)),
             )
         };
-        self.faces.instances.par_iter().map(of).reduce(|| Bounds::EMPTY, Bounds::union)
+        self.faces.instances.par_iter().map(of).reduce_with(Bounds::union).unwrap_or(Bounds::EMPTY)
     }
 
     /// Each edge of the trimmed faces, once in each of its places.

@@ -1,9 +1,9 @@
 //! Changes to a document that keep its model and its scene in step: what is hidden, and the unit.
 
 use glam::{DMat4, DVec3};
-use rayon::prelude::*;
 
 use super::{Document, Fault, TransformStep};
+use crate::support::parallel::prelude::*;
 
 impl Document {
     /// Removes the objects that are [hidden](crate::Object::hidden), and those that belong to them.

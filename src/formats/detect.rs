@@ -36,6 +36,10 @@ impl Evidence {
 /// How much of a file may come before the mark of its format.
 const HEAD: usize = 1 << 16;
 
+pub(super) fn is_font(bytes: &[u8]) -> bool {
+    [b"\0\x01\0\0\0", b"OTTO\0", b"true\0", b"ttcf\0"].iter().any(|mark| bytes.starts_with(*mark))
+}
+
 pub(super) fn syntax(text: &str, extension: &str) -> Syntax {
     let named = match extension.to_ascii_lowercase().as_str() {
         "igs" | "iges" => Some(Syntax::Iges),

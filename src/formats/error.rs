@@ -1,3 +1,5 @@
+//! The errors and warnings of reading and writing.
+
 use std::fmt::{self, Display};
 use std::path::PathBuf;
 

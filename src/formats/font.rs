@@ -13,10 +13,6 @@ use crate::{Axis, FillRule, Model, Object};
 
 const SAMPLE: &str = "The quick brown fox\njumps over the lazy dog";
 
-pub(super) fn is_font(bytes: &[u8]) -> bool {
-    [b"\0\x01\0\0\0", b"OTTO\0", b"true\0", b"ttcf\0"].iter().any(|mark| bytes.starts_with(*mark))
-}
-
 fn point(x: f32, y: f32) -> DVec2 {
     DVec2::new(x.into(), y.into())
 }

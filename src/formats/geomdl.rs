@@ -88,7 +88,7 @@ impl Item {
         // geomdl lists its net with v running fastest.
         let listed = Surface::new(v, u, spatial(&self.control_points.points)?)?;
         let weights = self.control_points.weights.as_deref();
-        Ok(regions::turned_over(&weights.into_iter().try_fold(listed, Surface::with_weights)?)?)
+        Ok(weights.into_iter().try_fold(listed, Surface::with_weights)?.transposed()?)
     }
 
     /// The trims, in the surface's parameters. Each cuts away its inside, unless it is reversed.
@@ -121,9 +121,7 @@ impl Item {
         let (surface, reversed) = (self.surface()?, self.is_reversed());
         let loops = self.loops(&surface)?;
         if loops.is_empty() {
-            return Ok(vec![
-                if reversed { regions::turned_over(&surface)? } else { surface }.into(),
-            ]);
+            return Ok(vec![if reversed { surface.transposed()? } else { surface }.into()]);
         }
         let face = |region: &Region| Face { reversed, ..region.face(&surface, &loops) }.into();
         Ok(regions::by_union(&loops).iter().map(face).collect())

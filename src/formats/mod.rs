@@ -1,11 +1,14 @@
 //! Reading models from files, and writing meshes to them. `docs/formats.md` lists the formats.
 
 mod adjust;
+mod allowance;
 mod builtin;
 mod cad;
+mod code_pages;
 mod detect;
 mod error;
 mod export;
+#[cfg(feature = "formats")]
 mod font;
 mod geomdl;
 mod iges;
@@ -32,7 +35,7 @@ pub use replace::replace_file;
 pub use scene::{Form, KnotList, Scene, SceneObject, Spacing, TransformStep, TrimForm};
 
 use crate::Model;
-use crate::progress::Progress;
+use crate::support::progress::Progress;
 use detect::Syntax;
 
 /// The largest file that is read: 1 GiB, which is over a million patches in any format.
@@ -183,6 +186,19 @@ impl Options {
         self.parse_as(bytes.into(), None, &Progress::silent())
     }
 
+    /// Like [`Self::parse`], with `progress` as for [`Self::read_with_progress`]. Text is freed as soon as it
+    /// has been parsed.
+    ///
+    /// # Errors
+    /// As for [`parse`].
+    pub fn parse_with_progress(
+        &self,
+        bytes: Vec<u8>,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<Document, Fault> {
+        self.parse_as(bytes.into(), None, &Progress::new(&progress, 1))
+    }
+
     fn parse_as(
         &self,
         bytes: Cow<'_, [u8]>,
@@ -201,8 +217,11 @@ impl Options {
         if bytes.len() as u64 > MAX_FILE_BYTES {
             return Err(Fault::new(TOO_LARGE));
         }
-        if font::is_font(&bytes) {
+        if detect::is_font(&bytes) {
+            #[cfg(feature = "formats")]
             return font::read(&bytes, self);
+            #[cfg(not(feature = "formats"))]
+            return Err(Fault::new("the file is a font, and this build does not read fonts"));
         }
         if rhino::is_archive(&bytes) {
             return rhino::read(&bytes, &self.name, progress);

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
+use crate::support::order::Order;
 use crate::{Curve, Face, SplineError, Surface, Trim};
 
 /// Ends that are this share of a loop's size apart do not meet.
@@ -157,7 +158,7 @@ pub(super) fn in_order(loops: &[Loop]) -> (Vec<Region>, bool) {
         return (vec![Region { boundaries, holes }], false);
     }
     let stated = boundaries.clone();
-    boundaries.sort_by(|&a, &b| loops[b].area.total_cmp(&loops[a].area));
+    boundaries.order_by(|&a, &b| loops[b].area.total_cmp(&loops[a].area));
     // The last place stands for the surface's own border.
     let (border, mut is_repaired) = (loops.len(), false);
     let mut holes_of: Vec<Option<Vec<usize>>> = vec![None; border + 1];
@@ -187,7 +188,7 @@ pub(super) fn in_order(loops: &[Loop]) -> (Vec<Region>, bool) {
             None => kept.push(inner),
         }
     }
-    kept.sort_unstable();
+    kept.order();
     let whole = holes_of[border].take().map(|holes| Region { boundaries: Vec::new(), holes });
     let bounded = kept.into_iter().map(|boundary| Region {
         boundaries: vec![boundary],
@@ -223,7 +224,7 @@ pub(super) fn by_union(loops: &[Loop]) -> Vec<Region> {
     if boundaries.is_empty() || boundaries.iter().any(|&index| !loops[index].is_closed()) {
         return vec![Region { boundaries, holes }];
     }
-    boundaries.sort_by(|&a, &b| loops[b].area.total_cmp(&loops[a].area));
+    boundaries.order_by(|&a, &b| loops[b].area.total_cmp(&loops[a].area));
     // What a larger region already has is a hole in a smaller one.
     let region = |(place, &own): (usize, &usize)| {
         let cuts = |&other: &usize| {
@@ -259,16 +260,4 @@ impl Region {
             ..Face::new(surface.clone())
         }
     }
-}
-
-/// The same surface with `u` and `v` exchanged, which turns it over.
-pub(super) fn turned_over(surface: &Surface) -> Result<Surface, SplineError> {
-    fn by_columns<T: Copy>(items: &[T], columns: usize) -> Vec<T> {
-        (0..columns).flat_map(|column| items[column..].iter().step_by(columns)).copied().collect()
-    }
-    let [u, v] = surface.knots().clone();
-    let columns = u.point_count();
-    let turned = Surface::new(v, u, by_columns(surface.points(), columns))?;
-    let weights = surface.weights().map(|weights| by_columns(weights, columns));
-    weights.into_iter().try_fold(turned, Surface::with_weights)
 }

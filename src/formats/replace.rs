@@ -1,3 +1,5 @@
+//! Replaces a file so that a failure leaves the old one whole.
+
 use std::fs::File;
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};

@@ -2,29 +2,32 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
 use super::Fault;
+use super::code_pages::from_windows;
 use super::error::quoted;
 
-/// Decodes UTF-8, UTF-16 or UTF-32, with or without a mark; other bytes are taken as Latin-1.
+/// Decodes UTF-8, UTF-16 or UTF-32, with or without a mark; other bytes are taken as Windows-1252.
 /// Bytes that are owned become the text, or are freed.
 pub(super) fn decode(bytes: Cow<'_, [u8]>) -> Result<Cow<'_, str>, Fault> {
     let wide = |convert: fn([u8; 4]) -> u32| {
         let character = |&four: &[u8; 4]| char::from_u32(convert(four)).unwrap_or('\u{fffd}');
         Cow::Owned(bytes.as_chunks().0.iter().map(character).collect())
     };
-    let from =
-        |encoding: &'static Encoding, bytes: &[u8]| Cow::Owned(encoding.decode(bytes).0.into());
-    let text = match (&bytes[..], Encoding::for_bom(&bytes)) {
-        ([0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..], _) => wide(u32::from_le_bytes),
-        ([0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..], _) => wide(u32::from_be_bytes),
-        (_, Some((encoding, _))) => from(encoding, &bytes),
-        ([1..=255, 0, ..], _) => from(UTF_16LE, &bytes),
-        ([0, 1..=255, ..], _) => from(UTF_16BE, &bytes),
+    let halves = |convert: fn([u8; 2]) -> u16| {
+        let (units, odd) = bytes.as_chunks();
+        let letters = char::decode_utf16(units.iter().copied().map(convert));
+        let cut = odd.iter().map(|_| '\u{fffd}');
+        Cow::Owned(letters.map(|own| own.unwrap_or('\u{fffd}')).chain(cut).collect())
+    };
+    let text = match bytes[..] {
+        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => wide(u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => wide(u32::from_be_bytes),
+        [0xef, 0xbb, 0xbf, ..] => Cow::Owned(String::from_utf8_lossy(&bytes[3..]).into()),
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => halves(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => halves(u16::from_be_bytes),
         _ => match bytes {
             Cow::Borrowed(bytes) => {
-                str::from_utf8(bytes).map_or_else(|_| from(WINDOWS_1252, bytes), Cow::Borrowed)
+                str::from_utf8(bytes).map_or_else(|_| widened(bytes.into()).into(), Cow::Borrowed)
             }
             Cow::Owned(bytes) => String::from_utf8(bytes)
                 .map_or_else(|error| widened(error.into_bytes()).into(), Cow::Owned),
@@ -52,20 +55,17 @@ pub(super) fn decode(bytes: Cow<'_, [u8]>) -> Result<Cow<'_, str>, Fault> {
     Ok(text)
 }
 
-/// Latin-1 as a string in the same memory. A large file may have only one such letter, in a name.
+/// Windows-1252 as a string in the same memory. A large file may have only one such letter, in a name.
 fn widened(mut bytes: Vec<u8>) -> String {
     const BLOCK: usize = 1 << 14;
-    fn decoded(block: &[u8]) -> Cow<'_, str> {
-        WINDOWS_1252.decode_without_bom_handling(block).0
-    }
     let (length, mut end) =
-        (bytes.len(), bytes.chunks(BLOCK).map(|block| decoded(block).len()).sum());
+        (bytes.len(), bytes.chunks(BLOCK).map(|block| from_windows(block).len()).sum());
     bytes.reserve_exact(end - length);
     bytes.resize(end, 0);
     // From the last block back, so that none is overwritten before it is read.
     for start in (0..length).step_by(BLOCK).rev() {
         let block = start..length.min(start + BLOCK);
-        if let Cow::Owned(wide) = decoded(&bytes[block.clone()]) {
+        if let Cow::Owned(wide) = from_windows(&bytes[block.clone()]) {
             end -= wide.len();
             bytes[end..][..wide.len()].copy_from_slice(wide.as_bytes());
         } else {
@@ -176,7 +176,7 @@ fn is_grouped(word: &str) -> bool {
         && rest.split(',').all(|group| group.len() == 3 && digits(group))
 }
 
-/// A count or an index.
+/// A count or an index. Two of them can be added, whatever the size of an address.
 pub(super) fn whole_number(value: f64) -> Option<usize> {
-    (value >= 0.0 && value.fract() == 0.0 && value < 1e18).then_some(value as usize)
+    (value >= 0.0 && value.fract() == 0.0 && value <= f64::from(i32::MAX)).then_some(value as usize)
 }

@@ -5,9 +5,10 @@ use std::mem::replace;
 
 use bytemuck::{cast, cast_slice};
 
-use crate::cages::CageTables;
-use crate::cages::records::{Piece, Term};
 use crate::plan::part::Part;
+use crate::support::order::Order;
+use crate::tables::cages::CageTables;
+use crate::tables::cages::{Piece, Term};
 use crate::{Displacement, Error};
 
 /// The texels of a quad's survey: see `shaders/cages/nodes.wgsl`.
@@ -28,7 +29,7 @@ pub(super) fn measure_texels(cages: &CageTables) -> impl Iterator<Item = usize> 
 fn extras(cages: &CageTables) -> impl Iterator<Item = [u32; 4]> {
     let mut turns = Vec::from_iter(0..cages.pieces.len() as u32);
     // The longest start first.
-    turns.sort_by_key(|&index| {
+    turns.order_by_key(|&index| {
         let Piece { measured, groups, weights, .. } = cages.pieces[index as usize];
         Reverse((measured, groups, weights))
     });

@@ -13,7 +13,7 @@ use super::records::{self, Arguments, LISTS, dispatch_size};
 use super::stage::Kernel;
 use super::texels::{self, Uploads};
 use super::{Pipelines, cages};
-use crate::budget::Share;
+use crate::plan::budget::Share;
 use crate::plan::part::Part;
 use crate::plan::pattern::{Run, Window};
 use crate::tables::Label;

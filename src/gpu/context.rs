@@ -1,5 +1,8 @@
+//! Opens a device.
+
 use super::Pipelines;
 use crate::Error;
+use crate::support::waiting::blocking;
 
 /// A device of the library's own, for programs that have none. Hosts pass theirs to [`Pipelines`].
 ///
@@ -24,10 +27,21 @@ impl Context {
     /// [`Error::Device`] if there is no adapter with compute shaders and indirect draws, or it
     /// cannot be opened.
     pub fn new() -> Result<Self, Error> {
-        Self::open(
-            &wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()),
-            None,
-        )
+        blocking(Self::new_async())
+    }
+
+    /// Like [`Self::new`], for browsers too.
+    ///
+    /// # Errors
+    /// As for [`Self::new`].
+    pub async fn new_async() -> Result<Self, Error> {
+        let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        // wgpu panics at a browser that has never heard of WebGPU.
+        #[cfg(target_family = "wasm")]
+        if !wgpu::util::is_browser_webgpu_supported().await {
+            return Err(Error::Device("this browser has no WebGPU".into()));
+        }
+        Self::open_async(&wgpu::Instance::new(descriptor), None).await
     }
 
     /// Opens the fastest adapter of an instance that can draw to the surface. It blocks.
@@ -38,16 +52,29 @@ impl Context {
         instance: &wgpu::Instance,
         surface: Option<&wgpu::Surface<'_>>,
     ) -> Result<Self, Error> {
+        blocking(Self::open_async(instance, surface))
+    }
+
+    /// Like [`Self::open`], for browsers too.
+    ///
+    /// # Errors
+    /// As for [`Self::new`].
+    pub async fn open_async(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface<'_>>,
+    ) -> Result<Self, Error> {
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::from_env()
                 .unwrap_or(wgpu::PowerPreference::HighPerformance),
             compatible_surface: surface,
             ..Default::default()
         };
-        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|error| {
-            Error::Device(format!(
-                "no graphics adapter was found ({error}); install a Vulkan or OpenGL driver"
-            ))
+        let adapter = instance.request_adapter(&options).await.map_err(|error| {
+            let remedy = match cfg!(target_family = "wasm") {
+                true => "turn on WebGPU in the browser",
+                false => "install a Vulkan or OpenGL driver",
+            };
+            Error::Device(format!("no graphics adapter was found ({error}); {remedy}"))
         })?;
         let name = adapter.get_info().name;
         let needed =
@@ -65,10 +92,9 @@ impl Context {
                 .using_resolution(adapter.limits()),
             ..Default::default()
         };
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
-                Error::Device(format!("the adapter {name} could not be opened: {error}"))
-            })?;
+        let (device, queue) = adapter.request_device(&descriptor).await.map_err(|error| {
+            Error::Device(format!("the adapter {name} could not be opened: {error}"))
+        })?;
         Ok(Self { pipelines: Pipelines::new(&device)?, adapter, device, queue })
     }
 

@@ -11,12 +11,12 @@ use super::stage::Kernel;
 use super::texels::Uploads;
 use super::{Chunk, Pipelines};
 use crate::Plan;
-use crate::budget::Share;
 use crate::faces::Instance;
 use crate::faces::dicing::base::Base;
 use crate::faces::dicing::records::{Item, Side};
 use crate::faces::dicing::tables::FaceTables;
 use crate::faces::nets::Nets;
+use crate::plan::budget::Share;
 
 /// About the bytes that a wedge adds to the largest table.
 const WEDGE_BYTES: u64 = 200;

@@ -28,4 +28,4 @@ pub use instances::draws::instance_shader;
 pub use pipelines::Pipelines;
 pub use tessellation::Tessellation;
 
-pub(crate) use stream::{GpuSource, diced};
+pub(crate) use stream::GpuSource;

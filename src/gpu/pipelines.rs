@@ -1,11 +1,13 @@
+//! Builds compute pipelines as they are needed, and keeps them.
+
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::task::{Context, Poll, Waker};
 
 use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
 use super::instances::steps::Steps;
 use super::stage::{Kernel, Subject};
+use crate::support::waiting::at_once;
 use crate::tables::Kind;
 use crate::{Displacement, Error, Plan, World};
 
@@ -72,7 +74,7 @@ impl Pipelines {
 
     /// Builds every pipeline that a tessellation of a plan may use, so that neither making it nor any
     /// frame waits for a compiler. It blocks, and may be called on any thread. Unless the plan is
-    /// displaced, it leaves out the two that only [`Detail::Edges`](crate::Detail::Edges) needs.
+    /// displaced, it leaves out the two that only [`Detail::EdgeLength`](crate::Detail::EdgeLength) needs.
     pub fn prepare(&self, plan: &Plan) {
         let (kinds, has_faces) =
             (plan.tables.batches.iter().map(|batch| batch.kind), !plan.layout.faces.is_empty());
@@ -189,9 +191,5 @@ pub(crate) fn with_vertex_storage<T>(
 /// be waited for, and shows the error in its console.
 fn validated<T>(device: &wgpu::Device, make: impl FnOnce() -> T) -> (T, Option<wgpu::Error>) {
     let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
-    let made = make();
-    match std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())) {
-        Poll::Ready(fault) => (made, fault),
-        Poll::Pending => (made, None),
-    }
+    (make(), at_once(scope.pop()).flatten())
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::records::{State, Tally};
 use crate::Status;
-use crate::budget::Share;
+use crate::plan::budget::Share;
 
 /// Runs that may be in flight with a report each. A run that finds no free slot has no report.
 const SLOTS: usize = 4;

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::Chunk;
 use super::records::GATHER;
-use crate::budget::Share;
+use crate::plan::budget::Share;
 use crate::plan::part::Part;
+use crate::support::order::Order;
 use crate::tables::Tables;
 use crate::{Budget, Error, Plan, Vertex};
 
@@ -79,7 +80,7 @@ fn check_loops(tables: &Tables) -> Result<(), Error> {
         .map(work)
         .filter(|&work| work > MAX_ITERATIONS / (2 * GATHER))
         .collect();
-    heavy.sort_unstable();
+    heavy.order();
     if heavy.iter().rev().take(GATHER).sum::<usize>() > MAX_ITERATIONS / 2 {
         return Err(Error::Limit(
             "a patch has too many neighbours for the GPU backend; use the CPU backend".into(),

@@ -2,7 +2,7 @@
 
 use super::binding::Binding;
 use super::{Tessellation, specialise};
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 use crate::tables::Kind;
 
 /// The kernels that are timed together, in the order of [`Tessellation::STAGES`].

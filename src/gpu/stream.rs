@@ -8,27 +8,35 @@ use super::read::{guarded, read};
 use super::split::largest_capacity;
 use super::stage::{Kernel, Stage};
 use super::texels;
-use super::{Context, Tessellation};
+use super::{Context, Pipelines, Tessellation};
 use crate::faces::sheet::Sheet;
 use crate::plan::part::Part;
 use crate::plan::pattern::{Rate, Window};
-use crate::plan::source::Source;
+use crate::plan::source::{Answer, Source};
 use crate::{Budget, Detail, Error, Mesh, Plan, Triangulation};
 
 pub(crate) struct GpuSource {
     queue: wgpu::Queue,
+    /// Those of the device, without the plan's displacement.
+    pipelines: Pipelines,
     tessellation: Tessellation,
     detail: Detail,
 }
 
 impl GpuSource {
-    pub fn new(context: &Context, plan: &Plan, detail: &Detail) -> Result<Self, Error> {
+    pub async fn new(context: &Context, plan: &Plan, detail: &Detail) -> Result<Self, Error> {
         let tessellation = guarded(&context.device, || {
             let slots =
                 new_buffer(&context.device, "isoparm slots", 0, wgpu::BufferUsages::empty());
             Tessellation::with_slots(&context.pipelines, plan, Budget::Segments(1), &slots, false)
-        })?;
-        Ok(Self { queue: context.queue.clone(), tessellation, detail: *detail })
+        })
+        .await?;
+        Ok(Self {
+            queue: context.queue.clone(),
+            pipelines: context.pipelines.clone(),
+            tessellation,
+            detail: *detail,
+        })
     }
 
     /// Runs the kernels that extract and rate a part, or the others.
@@ -51,25 +59,26 @@ impl GpuSource {
         self.queue.submit([encoder.finish()]);
         Ok(())
     }
-}
 
-/// A plan's whole mesh from the stages of a frame, with as much room as it needs and the device has.
-pub(crate) fn diced(context: &Context, plan: &Plan, detail: &Detail) -> Result<Mesh, Error> {
-    guarded(&context.device, || {
-        let mut tessellation = Tessellation::new(&context.pipelines, plan, Budget::Segments(1))?;
-        let run = |tessellation: &mut Tessellation| {
-            let mut encoder = context.device.create_command_encoder(&Default::default());
-            tessellation.record(&context.queue, &mut encoder, detail)?;
-            context.queue.submit([encoder.finish()]);
-            tessellation.read(&context.queue)
+    /// Makes room for a window. Only the part at work holds large buffers.
+    fn open(&mut self, part: usize, window: &Window, size: [u64; 2]) {
+        let limit = self.largest_window();
+        let Tessellation { chunks, pipelines, stale, .. } = &mut self.tessellation;
+        if let Some(done) = part.checked_sub(1) {
+            chunks[done].resize(pipelines, [0; 2]);
+        }
+        let held = chunks[part].uniform.capacity.map(u64::from);
+        let grown = |lane: usize| {
+            if size[lane] > held[lane] {
+                (size[lane] + size[lane] / 8).min(limit[lane])
+            } else {
+                held[lane]
+            }
         };
-        let coarsest = run(&mut tessellation)?;
-        let Some(status) = tessellation.status().filter(|status| status.coarsened) else {
-            return Ok(coarsest);
-        };
-        tessellation.set_budget(Budget::Triangles(status.needed))?;
-        run(&mut tessellation)
-    })
+        chunks[part].resize(pipelines, [0, 1].map(grown));
+        chunks[part].set_window(window);
+        *stale = true;
+    }
 }
 
 impl Source for GpuSource {
@@ -85,13 +94,11 @@ impl Source for GpuSource {
         super::records::PANEL
     }
 
-    fn sheet(&mut self, triangulation: &Triangulation, sheet: &Sheet) -> Result<Mesh, Error> {
-        guarded(&self.tessellation.pipelines.device.clone(), || {
-            let pipelines = &self.tessellation.pipelines;
-            let (chunk, mut encoder) = (
-                super::sheets::upload(pipelines, triangulation, sheet)?,
-                pipelines.device.create_command_encoder(&Default::default()),
-            );
+    fn sheet<'a>(&'a self, triangulation: &'a Triangulation, sheet: &'a Sheet) -> Answer<'a, Mesh> {
+        let (pipelines, device) = (&self.tessellation.pipelines, &self.pipelines.device);
+        let evaluate = || {
+            let chunk = super::sheets::upload(pipelines, triangulation, sheet)?;
+            let mut encoder = device.create_command_encoder(&Default::default());
             chunk.uploads.record(&mut encoder);
             chunk.dispatch(
                 &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default()),
@@ -99,52 +106,71 @@ impl Source for GpuSource {
                 true,
             );
             self.queue.submit([encoder.finish()]);
-            let mesh = chunk.read_faces(
-                &pipelines.device,
-                &self.queue,
-                self.tessellation.layout.is_labelled,
-            )?;
+            Ok(chunk)
+        };
+        Box::pin(async move {
+            let (chunk, has_lines) =
+                (guarded(device, evaluate).await?, self.tessellation.layout.is_labelled);
+            let mesh = chunk.read_faces(device, &self.queue, has_lines).await?;
             Ok(Mesh { origin: sheet.frame.origin.into(), error: triangulation.error, ..mesh })
         })
     }
 
-    fn rate(&mut self, part: usize) -> Result<Cow<'_, [Rate]>, Error> {
-        guarded(&self.tessellation.pipelines.device.clone(), || {
-            self.run(part, true)?;
-            let (device, chunk) =
-                (&self.tessellation.pipelines.device, &self.tessellation.chunks[part]);
-            let Resource::Texture(rates) = chunk.resource(Binding::Rates) else {
-                return Ok(Vec::new());
-            };
+    /// It gets as much room as it needs and the device has.
+    fn diced<'a>(&'a self, plan: &'a Plan, detail: &'a Detail) -> Answer<'a, Mesh> {
+        let (device, queue) = (&self.pipelines.device, &self.queue);
+        let run = |tessellation: &mut Tessellation| {
             let mut encoder = device.create_command_encoder(&Default::default());
-            let copy = texels::copy_out(device, &mut encoder, rates);
-            self.queue.submit([encoder.finish()]);
-            read(device, &self.queue, &copy, 0, chunk.part.tables.patches.len())
+            tessellation.record(queue, &mut encoder, detail)?;
+            queue.submit([encoder.finish()]);
+            Ok(())
+        };
+        Box::pin(async move {
+            let coarsest = || Tessellation::new(&self.pipelines, plan, Budget::Segments(1));
+            let mut tessellation = guarded(device, coarsest).await?;
+            guarded(device, || run(&mut tessellation)).await?;
+            let coarsest = tessellation.read_async(queue).await?;
+            let Some(status) = tessellation.status().filter(|status| status.coarsened) else {
+                return Ok(coarsest);
+            };
+            let budget = Budget::Triangles(status.needed);
+            guarded(device, || {
+                tessellation.set_budget(budget).and_then(|_| run(&mut tessellation))
+            })
+            .await?;
+            tessellation.read_async(queue).await
         })
-        .map(Cow::Owned)
     }
 
-    fn mesh(&mut self, part: usize, window: &Window, size: [u64; 2]) -> Result<Mesh, Error> {
-        guarded(&self.tessellation.pipelines.device.clone(), || {
-            let limit = self.largest_window();
-            let Tessellation { chunks, pipelines, stale, .. } = &mut self.tessellation;
-            // Only the part at work holds large buffers.
-            if let Some(done) = part.checked_sub(1) {
-                chunks[done].resize(pipelines, [0; 2]);
-            }
-            let held = chunks[part].uniform.capacity.map(u64::from);
-            let grown = |lane: usize| {
-                if size[lane] > held[lane] {
-                    (size[lane] + size[lane] / 8).min(limit[lane])
-                } else {
-                    held[lane]
-                }
+    fn rate(&mut self, part: usize) -> Answer<'_, Cow<'_, [Rate]>> {
+        Box::pin(async move {
+            let device = &self.pipelines.device.clone();
+            guarded(device, || self.run(part, true)).await?;
+            let chunk = &self.tessellation.chunks[part];
+            let Resource::Texture(rates) = chunk.resource(Binding::Rates) else {
+                return Ok(Cow::default());
             };
-            chunks[part].resize(pipelines, [0, 1].map(grown));
-            chunks[part].set_window(window);
-            *stale = true;
-            self.run(part, false)?;
-            self.tessellation.read_chunk(&self.queue, &self.tessellation.chunks[part])
+            let copy_out = || {
+                let mut encoder = device.create_command_encoder(&Default::default());
+                let copy = texels::copy_out(device, &mut encoder, rates);
+                self.queue.submit([encoder.finish()]);
+                Ok(copy)
+            };
+            let copy = guarded(device, copy_out).await?;
+            let count = chunk.part.tables.patches.len();
+            read(device, &self.queue, &copy, 0, count).await.map(Cow::Owned)
+        })
+    }
+
+    fn mesh<'a>(&'a mut self, part: usize, window: &'a Window, size: [u64; 2]) -> Answer<'a, Mesh> {
+        Box::pin(async move {
+            let device = &self.pipelines.device.clone();
+            let run = || {
+                self.open(part, window, size);
+                self.run(part, false)
+            };
+            guarded(device, run).await?;
+            self.tessellation.read_chunk(&self.queue, &self.tessellation.chunks[part]).await
         })
     }
 }

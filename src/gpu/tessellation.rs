@@ -11,7 +11,7 @@ use super::report::Reports;
 use super::split::{largest_capacity, split};
 use super::stage::Kernel;
 use super::{Chunk, Pipelines};
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 use crate::plan::Layout;
 use crate::{Budget, Detail, Error, Plan, Status, Triangulation};
 
@@ -19,7 +19,7 @@ use crate::{Budget, Detail, Error, Plan, Status, Triangulation};
 ///
 /// It records into the host's encoder, and never submits or waits for the device. Once it is made, a
 /// frame creates no buffer or pipeline, unless [trimmed faces or fills](Self::set_triangulation) are
-/// asked for a new tolerance, or it is the first with [`Detail::Edges`] of a plan that is not displaced.
+/// asked for a new tolerance, or it is the first with [`Detail::EdgeLength`] of a plan that is not displaced.
 ///
 /// ```no_run
 /// # use isoparm::{Budget, Detail, Plan, gpu, wgpu};

@@ -1,5 +1,6 @@
 //! Tables that are textures, as in `shaders/common/texels.wgsl`.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use wgpu::TextureUsages as Usage;
@@ -58,7 +59,10 @@ pub(super) fn copy_out(
 
 /// A tessellation is made without a queue, so its tables wait here for the first submission.
 #[derive(Default)]
-pub(super) struct Uploads(Arc<Mutex<Vec<(wgpu::Buffer, wgpu::Texture)>>>);
+pub(super) struct Uploads {
+    waiting: Arc<Mutex<Vec<(wgpu::Buffer, wgpu::Texture)>>>,
+    are_done: Arc<AtomicBool>,
+}
 
 impl Uploads {
     /// A table of these records, one after another. What is left of its last row is all ones.
@@ -76,7 +80,7 @@ impl Uploads {
             contents: &bytes,
             usage: wgpu::BufferUsages::COPY_SRC,
         });
-        self.0
+        self.waiting
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .push((source, view.texture().clone()));
@@ -85,8 +89,10 @@ impl Uploads {
 
     /// Records the copies into the textures, until they have been submitted and have finished.
     pub fn record(&self, encoder: &mut wgpu::CommandEncoder) {
-        let (waiting, shared) =
-            (self.0.lock().unwrap_or_else(PoisonError::into_inner), self.0.clone());
+        let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.are_done.load(Ordering::Relaxed) {
+            waiting.clear();
+        }
         for (source, texture) in waiting.iter() {
             encoder.copy_buffer_to_texture(
                 in_rows(source),
@@ -95,8 +101,14 @@ impl Uploads {
             );
         }
         if !waiting.is_empty() {
+            let are_done = self.are_done.clone();
+            // A browser's callback cannot own buffers, so there the next frame frees them.
+            #[cfg(not(target_family = "wasm"))]
+            let waiting = self.waiting.clone();
             encoder.on_submitted_work_done(move || {
-                shared.lock().unwrap_or_else(PoisonError::into_inner).clear()
+                are_done.store(true, Ordering::Relaxed);
+                #[cfg(not(target_family = "wasm"))]
+                waiting.lock().unwrap_or_else(PoisonError::into_inner).clear();
             });
         }
     }

@@ -1,12 +1,12 @@
 //! Measures faces that are sewn together.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::green;
 use super::mass::{Mass, Moments};
 use super::shells::{Shell, add_volumes};
 use crate::faces::outline::Outline;
+use crate::support::parallel::prelude::*;
 
 /// Adds each face to the mass of its object, and each closed shell to that of its first face's.
 pub(super) fn add(faces: &[Outline], object_of: impl Fn(usize) -> usize, masses: &mut [Mass]) {

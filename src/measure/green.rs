@@ -8,12 +8,13 @@
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 
 use super::mass::Moments;
 use super::quadrature::{LOBATTO, MAX_NODES, Scale, adaptively, integral};
 use crate::faces::outline::{Outline, Segment};
 use crate::faces::{Chart, Path};
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
 
 /// This share of a face's area is too small to need a relative error of its own.
 const NEGLIGIBLE: f64 = 1e-5;
@@ -164,7 +165,7 @@ impl<'a> Trace<'a> {
             stops.extend(crossed.map(|at| self.crossing(axis, at)));
         }
         stops.retain(|share| (0.0..1.0 - 1e-9).contains(share));
-        stops.sort_by(f64::total_cmp);
+        stops.order_by(f64::total_cmp);
         stops.dedup_by(|next, last| *next - *last < 1e-9);
         stops.push(1.0);
         stops

@@ -14,11 +14,11 @@ mod surface_kind;
 use std::borrow::Cow;
 
 use glam::DAffine3;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::faces::{Gaps, outline, surfaces_are_faces};
-use crate::frame::Frame;
+use crate::mesh::frame::Frame;
+use crate::support::parallel::prelude::*;
 use crate::{Error, Face, Model, Shape, Weld};
 pub use curve_kind::CurveKind;
 use mass::Mass;

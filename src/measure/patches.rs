@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use glam::{DVec3, DVec4, Vec4Swizzles};
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::bodies;
@@ -14,6 +13,8 @@ use super::shells::{Boxes, Membership, Shell, add_volumes, memberships};
 use crate::faces::{Gaps, outline};
 use crate::plan::welded::{self, WeldedPatch};
 use crate::spline::terms::horner;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
 use crate::{Bounds, Error, Face, MAX_DEGREE, Model, Surface};
 
 /// The patches that one thread takes at a time. In a model with more, each is likely to be gentle.
@@ -82,7 +83,7 @@ fn nested<'a>(
     shells: &[Shell],
 ) -> BTreeMap<usize, Vec<&'a Surface>> {
     let mut sorted = shells.to_vec();
-    sorted.sort_by_key(|shell| shell.object);
+    sorted.order_by_key(|shell| shell.object);
     let may_nest = |own: &&[Shell]| {
         (2..=MAX_NESTED).contains(&own.len()) && {
             let boxes = Boxes::new(own, HULL_MARGIN);

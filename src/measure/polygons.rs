@@ -1,12 +1,12 @@
 //! Measures plain triangles, and the limit surfaces of cages.
 
 use glam::DVec3;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::mass::{Mass, Moments};
 use super::shells::{BOX_MARGIN, Boxes, Shell, add_volumes, memberships};
-use crate::sets::Side;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::Side;
 use crate::{Bounds, Cage, Detail, Error, Group, Plan, Triangles, cpu};
 
 /// About the most triangles in the finer meshes of a model's cages, unless that is too few a face.

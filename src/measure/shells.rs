@@ -1,13 +1,14 @@
 //! Which pieces of surface make closed shells, and whose volumes those are.
 
 use glam::DVec3;
-use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::mass::{Mass, Quantity};
 use crate::Bounds;
-use crate::sets::{Side, windings};
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::{Side, windings};
 
 /// The share of its size by which a box from coarse triangles may be too small.
 pub(super) const BOX_MARGIN: f64 = 0.01;
@@ -69,7 +70,7 @@ fn unbalanced(uses: &[Side], roots: &[usize]) -> Vec<usize> {
         return Vec::new();
     }
     let mut all: Vec<(usize, bool)> = uses.iter().map(wound).collect();
-    all.sort_unstable();
+    all.order();
     let shells = all.chunk_by(|a, b| a.0 == b.0);
     let open = shells.filter(|own| 2 * own.iter().filter(|side| side.1).count() != own.len());
     open.map(|own| own[0].0).collect()

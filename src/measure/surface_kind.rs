@@ -7,6 +7,7 @@ use glam::{DVec2, DVec3};
 
 use super::curve_kind::{Circle, is_point, largest, mean, normal_of, solve, tolerance};
 use crate::spline::Span;
+use crate::support::order::Order;
 use crate::{Bounds, Surface};
 
 /// A kind is fitted to a grid of so many points each way.
@@ -17,6 +18,7 @@ const GRID: usize = 12;
 #[non_exhaustive]
 pub enum SurfaceKind {
     /// A plane.
+    #[non_exhaustive]
     Plane {
         /// It is on the side of [`Surface::normal`].
         normal: [f64; 3],
@@ -192,7 +194,7 @@ impl Samples {
                 at.mean + sign * (at.mean * at.mean - at.gaussian).max(0.0).sqrt()
             };
             let mut values: Vec<f64> = all.iter().map(principal).collect();
-            values.sort_by(f64::total_cmp);
+            values.order_by(f64::total_cmp);
             Some(values.get(values.len() / 2)?.recip()).filter(|radius| radius.is_finite())
         })
     }

@@ -10,12 +10,12 @@ use crate::spline::{SplineError, affine, expect_count, expect_finite, expect_lea
 /// What a cage does at an edge that has only one face. These are OpenSubdiv's three rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(
-    feature = "formats",
+    feature = "files",
     derive(serde::Serialize, serde::Deserialize),
     serde(rename_all = "snake_case")
 )]
 #[non_exhaustive]
-pub enum Boundary {
+pub enum BoundaryRule {
     /// The faces at the border only shape their neighbours, unless it is creased for ever.
     None,
     /// The border is a crease, and a vertex with one face is a corner.
@@ -51,7 +51,7 @@ pub struct Cage {
     creases: BTreeMap<[u32; 2], f64>,
     corners: BTreeMap<u32, f64>,
     holes: BTreeSet<u32>,
-    boundary: Boundary,
+    boundary: BoundaryRule,
     uvs: Option<Vec<[f32; 2]>>,
     deviation: f64,
 }
@@ -167,7 +167,7 @@ impl Cage {
 
     /// Sets the rule at the border.
     #[must_use]
-    pub fn with_boundary(self, boundary: Boundary) -> Self {
+    pub fn with_boundary(self, boundary: BoundaryRule) -> Self {
         Self { boundary, ..self }
     }
 
@@ -195,10 +195,11 @@ impl Cage {
     ///
     /// # Errors
     /// If their number differs, or one is not finite.
-    pub fn with_points(&self, points: Vec<[f64; 3]>) -> Result<Self, SplineError> {
+    pub fn with_points(self, points: impl Into<Vec<[f64; 3]>>) -> Result<Self, SplineError> {
+        let points: Vec<[f64; 3]> = points.into();
         expect_count("points", points.len(), self.points.len())?;
         expect_finite("point", points.as_flattened(), 3)?;
-        Ok(Self { points, ..self.clone() })
+        Ok(Self { points, ..self })
     }
 
     /// The control points.
@@ -227,7 +228,7 @@ impl Cage {
     }
 
     /// The rule at the border.
-    pub fn boundary(&self) -> Boundary {
+    pub fn boundary(&self) -> BoundaryRule {
         self.boundary
     }
 
@@ -255,12 +256,17 @@ impl Cage {
         self
     }
 
-    /// In a mirror it is turned over, so that its outside stays outside.
-    pub(super) fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
+    /// The cage under an affine matrix, which is listed column by column. In a mirror it is turned
+    /// over, so that its outside stays outside.
+    ///
+    /// # Errors
+    /// If the matrix is not affine, or it or the result is not finite.
+    pub fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
         let map = affine(matrix)?;
         let moved = |&point: &[f64; 3]| map.transform_point3(DVec3::from(point)).into();
         let cage = self
-            .with_points(self.points.iter().map(moved).collect())?
+            .clone()
+            .with_points(Vec::from_iter(self.points.iter().map(moved)))?
             .with_deviation(self.deviation * super::greatest_stretch(map.matrix3));
         Ok(if map.matrix3.determinant() < 0.0 { cage.turned_over() } else { cage })
     }

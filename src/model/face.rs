@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DMat4};
-use rayon::prelude::*;
 
 use crate::spline::affine;
+use crate::support::parallel::prelude::*;
 use crate::{Bounds, Curve, SplineError, Surface};
 
 /// One curve of a face's loop. Each starts where the one before it ends.
@@ -198,7 +198,7 @@ impl Part {
         let union = |a: [Bounds; 2], b: [Bounds; 2]| [a[0].union(b[0]), a[1].union(b[1])];
         let boxes = faces.par_iter().map(|face| [face.surface.bounds(), face.extent()]);
         Self {
-            boxes: boxes.reduce(|| [Bounds::EMPTY; 2], union),
+            boxes: boxes.reduce_with(union).unwrap_or([Bounds::EMPTY; 2]),
             faces,
             placement: DAffine3::IDENTITY,
         }

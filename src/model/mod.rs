@@ -4,13 +4,12 @@ mod cage;
 mod face;
 mod triangles;
 
-pub use cage::{Boundary, Cage};
+pub use cage::{BoundaryRule, Cage};
 pub use face::{Face, Fill, FillRule, Part, Trim};
 pub use triangles::Triangles;
 
-use rayon::prelude::*;
-
 use crate::spline::{Bounds, Curve, SplineError, Surface, affine};
+use crate::support::parallel::prelude::*;
 
 /// Something to tessellate.
 #[derive(Clone, Debug, PartialEq)]
@@ -218,7 +217,12 @@ impl Model {
             |shapes: &[Shape]| shapes.iter().map(Shape::bounds).fold(Bounds::EMPTY, Bounds::union);
         let of_object = |object: &Object| match object.shapes.len() {
             ..=GRAIN => of(&object.shapes),
-            _ => object.shapes.par_chunks(GRAIN).map(of).reduce(|| Bounds::EMPTY, Bounds::union),
+            _ => object
+                .shapes
+                .par_chunks(GRAIN)
+                .map(of)
+                .reduce_with(Bounds::union)
+                .unwrap_or(Bounds::EMPTY),
         };
         self.objects.iter().map(of_object).fold(Bounds::EMPTY, Bounds::union)
     }
@@ -228,7 +232,7 @@ impl Model {
     /// to sample counts with the box of its control points, and so does a cage.
     pub fn extent(&self) -> Bounds {
         let shapes = self.objects.par_iter().flat_map(|object| &object.shapes);
-        shapes.map(Shape::extent).reduce(|| Bounds::EMPTY, Bounds::union)
+        shapes.map(Shape::extent).reduce_with(Bounds::union).unwrap_or(Bounds::EMPTY)
     }
 }
 
@@ -259,6 +263,12 @@ impl From<Part> for Model {
 impl From<Cage> for Model {
     fn from(cage: Cage) -> Self {
         Object::new("cage", [cage]).into()
+    }
+}
+
+impl From<Triangles> for Model {
+    fn from(triangles: Triangles) -> Self {
+        Object::new("triangles", [triangles]).into()
     }
 }
 

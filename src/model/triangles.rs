@@ -94,7 +94,11 @@ impl Triangles {
         DMat4::from(self.placement).to_cols_array_2d()
     }
 
-    pub(super) fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
+    /// The triangles under an affine matrix, which is listed column by column.
+    ///
+    /// # Errors
+    /// If the matrix is not affine, or it or the result is not finite.
+    pub fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
         let moved = Self { data: self.data.clone(), placement: affine(matrix)? * self.placement };
         if is_similarity(moved.placement) { Ok(moved) } else { moved.in_place() }
     }

@@ -1,8 +1,7 @@
 //! Writes the matched stretches into the tables of borders and edges.
 
-use rayon::prelude::*;
-
 use super::seams::{Extent, Link, Seams, Stretches};
+use crate::support::parallel::prelude::*;
 use crate::tables::{Border, Edge, NONE, Patch, Tables, WHOLE_SIDE};
 
 /// Keeps the segments of a part of a side strictly shorter than the cells beside them, whatever

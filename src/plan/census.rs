@@ -1,9 +1,9 @@
 //! Counts the shells and seams of untrimmed patches, and measures their open borders.
 
-use rayon::prelude::*;
-
 use super::seams::{Link, Seams, Shells};
-use crate::sets::Sets;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::Sets;
 
 use crate::Topology;
 
@@ -24,10 +24,10 @@ pub(super) fn topology(seams: &mut Seams, shells: &Shells) -> Topology {
     }
     let mut by_run: Vec<(u32, f64)> =
         starts.into_iter().map(|start| runs.root(start)).zip(lengths).collect();
-    by_run.sort_by_key(|&(run, _)| run);
+    by_run.order_by_key(|&(run, _)| run);
     let mut open_borders: Vec<f64> =
         by_run.chunk_by(|a, b| a.0 == b.0).map(|run| run.iter().map(|side| side.1).sum()).collect();
-    open_borders.sort_by(|a, b| b.total_cmp(a));
+    open_borders.order_by(|a, b| b.total_cmp(a));
     let is_shared = |(index, link): &(usize, &Link)| link.owner as usize == *index && link.matched;
     Topology {
         patches: seams.cells.len(),

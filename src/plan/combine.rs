@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{CUBIC_IDENTITY, Layout, MAX_NET_POINTS, Plan};
-use crate::cages::CageTables;
+use super::{Layout, MAX_NET_POINTS, Plan};
 use crate::faces::{Faces, Selection};
-use crate::frame::Frame;
-use crate::tables::{Batch, Border, Edge, NONE, Patch, Tables};
+use crate::mesh::frame::Frame;
+use crate::support::order::Order;
+use crate::tables::cages::CageTables;
+use crate::tables::{Batch, Border, CUBIC_IDENTITY, Edge, NONE, Patch, Tables};
 use crate::{Bounds, Error};
 
 /// One copy of a plan, or of some of it.
@@ -111,7 +112,7 @@ impl Plan {
             first_points: first_points.chain([points.len() as u32]).collect(),
             rational: layouts().flat_map(|layout| &layout.rational).copied().collect(),
             objects: layouts().flat_map(|layout| &layout.objects).cloned().collect(),
-            #[cfg(feature = "formats")]
+            #[cfg(feature = "files")]
             textured: layouts().flat_map(|layout| &layout.textured).copied().collect(),
             is_labelled: faces.is_labelled,
             is_closed: layouts().all(|layout| layout.is_closed),
@@ -142,10 +143,10 @@ fn combine_tables(
             order.extend(plans[replica.plan].tables.batches.iter().map(|batch| (index, batch)));
         }
     }
-    order.sort_by_key(|(_, batch)| batch.kind);
-    let needed: usize =
-        order.iter().map(|(_, batch)| batch.patches.len() * batch.kind.net_len().max(4)).sum();
-    if needed as u64 > MAX_NET_POINTS {
+    order.order_by_key(|(_, batch)| batch.kind);
+    let points = |batch: &Batch| batch.patches.len() as u64 * batch.kind.net_len().max(4) as u64;
+    let needed: u64 = order.iter().map(|(_, batch)| points(batch)).sum();
+    if needed > MAX_NET_POINTS {
         return Err(Error::Limit(format!(
             "the levels of the world's models have {needed} Bézier points; the limit is {MAX_NET_POINTS}"
         )));

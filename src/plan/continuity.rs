@@ -1,10 +1,10 @@
 //! How smoothly patches meet.
 
 use glam::{DMat3, DVec3};
-use rayon::prelude::*;
 
 use super::Plan;
 use super::patches::Patches;
+use crate::support::parallel::prelude::*;
 use crate::tables::{Border, NONE, WHOLE_SIDE};
 use crate::{Error, Model};
 

@@ -15,9 +15,6 @@ pub(super) struct Matrices {
     reversals: FxHashMap<u32, u32>,
 }
 
-/// Where the identity of order 4 starts.
-pub(crate) const CUBIC_IDENTITY: u32 = 0;
-
 impl Matrices {
     pub fn new() -> Self {
         let mut matrices = Self {

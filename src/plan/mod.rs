@@ -1,6 +1,7 @@
 //! What is worked out once for a model: its patches, their extraction matrices and their seams.
 
 mod borders;
+pub(crate) mod budget;
 mod cells;
 mod census;
 pub(crate) mod combine;
@@ -22,19 +23,18 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use continuity::Seam;
-pub(crate) use matrices::CUBIC_IDENTITY;
 
 use crate::cages::Cages;
-use crate::detail::Request;
 use crate::displacement::LONGEST_MITRE;
 use crate::faces::{Faces, Gaps, surfaces_are_faces};
-use crate::frame::Frame;
+use crate::mesh::detail::Request;
+use crate::mesh::frame::Frame;
 use crate::model::{Model, Object, Shape};
 use crate::tables::Tables;
 use crate::{Bounds, Detail, Displacement, Error, Topology, Triangulation};
 use borders::Borders;
 use patches::Patches;
-use seams::{Fit, Seams};
+use seams::Seams;
 
 /// The most Bézier points in a plan, 4 GiB of them: 16 million bicubic patches.
 const MAX_NET_POINTS: u64 = 1 << 28;
@@ -89,12 +89,12 @@ pub(crate) struct Layout {
     /// The model's objects, without their shapes.
     pub objects: Vec<Object>,
     /// Whether each has a cage with texture coordinates of its own.
-    #[cfg(feature = "formats")]
+    #[cfg(feature = "files")]
     pub textured: Vec<bool>,
     /// The metres in one unit.
-    #[cfg_attr(not(feature = "formats"), expect(dead_code, reason = "only writers use it"))]
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only writers use it"))]
     pub unit: Option<f64>,
-    #[cfg(feature = "formats")]
+    #[cfg(feature = "files")]
     pub up: Option<crate::Axis>,
     pub faces: Arc<Faces>,
     /// Whether untrimmed surfaces are among the faces, and so have no patches.
@@ -147,10 +147,7 @@ impl Plan {
         let distance = weld.distance(layout.bounds.diagonal())?;
         let Patches { mut tables, mut matrices, cells, neighbours, .. } =
             Patches::new(model, frame, distance.map(|_| resolution), layout.surfaces_are_faces);
-        let mut seams = Seams::new(&cells, resolution);
-        for [owner, other] in neighbours {
-            seams.stretches.join(owner as usize, other as usize, Fit::NEIGHBOURS);
-        }
+        let mut seams = Seams::new(&cells, neighbours, resolution);
         if let Some(distance) = distance {
             seams.weld(distance);
         }
@@ -163,7 +160,7 @@ impl Plan {
         topology.largest_gap = f64::from(largest_gap) / frame.scale;
         topology.curve_spans = tables.patches.len() - cells.len();
         drop(cells);
-        let cages = Cages::new(model, &layout, &mut topology)?;
+        let cages = Cages::new(model, &layout.first_points, layout.frame.scale, &mut topology)?;
         layout.is_closed = topology.closed_shells == topology.shells;
         let of_patches = topology.clone();
         if model
@@ -228,10 +225,16 @@ impl Plan {
 
     /// The same, with the open borders and closed shells of trimmed faces as a triangulation of
     /// this plan has them. A face that could not be meshed opens its shell.
-    pub fn meshed_topology(&self, triangulation: &Triangulation) -> Topology {
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the triangulation is of another plan.
+    pub fn meshed_topology(&self, triangulation: &Triangulation) -> Result<Topology, Error> {
+        if !Arc::ptr_eq(&triangulation.faces, &self.layout.faces) {
+            return Err(Error::Argument("the triangulation is of another plan".into()));
+        }
         let mut topology = self.topology[1].clone();
         triangulation.describe(&mut topology);
-        topology
+        Ok(topology)
     }
 
     /// The point that all single-precision positions are measured from.
@@ -304,14 +307,14 @@ impl Layout {
                 .iter()
                 .map(|object| Object { name: object.name.clone(), shapes: Vec::new(), ..*object })
                 .collect(),
-            #[cfg(feature = "formats")]
+            #[cfg(feature = "files")]
             textured: Vec::from_iter(model.objects.iter().map(|object| {
                 let has_uvs =
                     |shape: &Shape| matches!(shape, Shape::Cage(cage) if cage.uvs().is_some());
                 object.shapes.iter().any(has_uvs)
             })),
             unit: model.unit,
-            #[cfg(feature = "formats")]
+            #[cfg(feature = "files")]
             up: model.up,
             faces: Arc::default(),
             is_closed: true,

@@ -6,11 +6,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{CUBIC_IDENTITY, Plan};
-use crate::tables::{Batch, Border, Edge, NONE, ORDERS, Patch, Tables};
+use super::Plan;
+use crate::support::order::Order;
+use crate::support::parallel::{self, prelude::*};
+use crate::tables::{Batch, Border, CUBIC_IDENTITY, Edge, NONE, ORDERS, Patch, Tables};
 
 #[derive(Clone)]
 pub(crate) struct Part {
@@ -132,7 +133,7 @@ impl Tables {
             patch.bits |= if own.contains(&index) { 0 } else { Patch::GHOST };
             patch.first_border = borders.rank(patch.first_border);
         };
-        let (mut tables, records) = rayon::join(
+        let (mut tables, records) = parallel::join(
             || self.with_patches(&patches.members, place),
             || {
                 (
@@ -212,7 +213,7 @@ fn points_used(patch: &Patch, curve: bool) -> Range<usize> {
 /// their copies.
 fn gather_points(patches: &mut [Patch], used: &[Range<usize>]) -> Vec<Range<usize>> {
     let mut order: Vec<usize> = (0..used.len()).collect();
-    order.sort_by_key(|&index| used[index].start);
+    order.order_by_key(|&index| used[index].start);
     let (mut merged, mut skipped): (Vec<Range<usize>>, usize) = (Vec::new(), 0);
     for index in order {
         match merged.last_mut() {

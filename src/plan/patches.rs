@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, Step, steps};
 use super::matrices::Matrices;
-use crate::frame::Frame;
+use crate::mesh::frame::Frame;
 use crate::model::{Model, Shape};
 use crate::spline::{Bounds, Curve, Knots, Surface};
 use crate::tables::{Batch, Kind, NONE, Patch, Tables};

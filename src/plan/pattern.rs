@@ -13,10 +13,9 @@ use bytemuck::{Pod, Zeroable};
 
 use super::profile::Profile;
 use super::spacing::{Densities, Spacing};
+use crate::MAX_SEGMENTS;
+use crate::support::parallel::prelude::*;
 use crate::tables::{Border, Edge, NONE, Patch, Tables};
-
-/// The most segments along one span. It keeps the indices of one patch within a `u32`.
-pub const MAX_SEGMENTS: u32 = 16_384;
 
 /// What one patch wants, and what error it has with that or with less.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -284,14 +283,13 @@ impl<'a> Counter<'a> {
 
     /// The vertices and indices that buffers must hold. Shared positions take half a vertex each.
     pub fn total(&self) -> [u64; 2] {
-        use rayon::prelude::*;
         let patches = (0..self.rates.len())
             .into_par_iter()
             .map(|index| self.patch(index, |_, _| ()).size(self.window));
         let edges =
             self.tables.edges.par_iter().map(|edge| [self.edge(edge).points().div_ceil(2), 0]);
         let sizes = patches.chain(edges).map(|size| size.map(u64::from));
-        sizes.reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]])
+        sizes.reduce_with(|a, b| [a[0] + b[0], a[1] + b[1]]).unwrap_or([0; 2])
     }
 }
 

@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::Layout;
-use crate::frame::Frame;
+use crate::mesh::frame::Frame;
 use crate::model::{Fill, FillRule, Model, Shape};
+use crate::support::parallel::{self, prelude::*};
 
 /// The shapes that one thread converts at a time.
 const GROUP: usize = 1024;
@@ -54,7 +53,7 @@ fn in_waves<G: AsRef<[Shape]> + Send>(
         if wave.is_empty() {
             return points;
         }
-        points.par_extend(rayon::iter::repeat_n([0.0; 4], end - start).with_min_len(WAVE / 16));
+        points.par_extend(parallel::repeat_n([0.0; 4], end - start).with_min_len(WAVE / 16));
         let mut rest = &mut points[start..];
         let with_room = |(group, count)| (group, rest.split_off_mut(..count).unwrap_or_default());
         let jobs: Vec<(G, &mut [[f32; 4]])> = wave.into_iter().map(with_room).collect();

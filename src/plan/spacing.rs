@@ -1,7 +1,8 @@
 //! From what patches want to where their vertices go. The twin of `shaders/common/spacing.wgsl`.
 
-use super::pattern::{MAX_SEGMENTS, whole_segments};
+use super::pattern::whole_segments;
 use super::profile::{Profile, Values, WINDOWS};
+use crate::MAX_SEGMENTS;
 
 /// The density of one segment.
 const UNIT: u32 = 4096;

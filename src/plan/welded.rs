@@ -1,10 +1,11 @@
 //! The patches of untrimmed surfaces and the edges that they share, without the rest of a plan.
 
+use super::cells::Cell;
 use super::patches::Patches;
-use super::seams::{Fit, Seams};
+use super::seams::Seams;
 use super::{AUTO_WELD, Layout};
-use crate::sets::Side;
 use crate::spline::Span;
+use crate::support::sets::Side;
 use crate::{Error, Model, Surface};
 
 #[derive(Clone, Copy)]
@@ -17,7 +18,7 @@ pub(crate) struct WeldedPatch<'a> {
 
 impl WeldedPatch<'_> {
     pub fn spans(&self) -> [Span; 2] {
-        [0, 1].map(|axis| self.surface.knots()[axis].span(self.first[axis] as usize))
+        Cell { surface: self.surface, first: self.first }.spans()
     }
 }
 
@@ -32,10 +33,7 @@ pub(crate) fn patches(model: &Model) -> Result<(Vec<WeldedPatch<'_>>, Vec<Side>)
             first: cell.first,
         })
         .collect();
-    let mut seams = Seams::new(&cells, bounds.resolution());
-    for [owner, other] in neighbours {
-        seams.stretches.join(owner as usize, other as usize, Fit::NEIGHBOURS);
-    }
+    let mut seams = Seams::new(&cells, neighbours, bounds.resolution());
     seams.weld(AUTO_WELD * bounds.diagonal());
     let links = seams.stretches.links.iter().enumerate().filter(|(_, link)| !link.collapsed);
     let sides = links.map(|(index, link)| Side {

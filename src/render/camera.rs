@@ -1,3 +1,5 @@
+//! The orbit camera.
+
 use glam::dcamera::rh::{proj::directx, view::look_to_mat4};
 use glam::{DVec2, DVec3};
 

@@ -2,10 +2,11 @@
 
 use super::Target;
 use crate::Error;
-use crate::color::linear;
 use crate::gpu::Context;
 use crate::gpu::chunk::new_buffer;
 use crate::gpu::read::read;
+use crate::support::color::linear;
+use crate::support::waiting::blocking;
 
 const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 pub(super) const DEPTH_AND_STENCIL: wgpu::TextureFormat = wgpu::TextureFormat::Depth24PlusStencil8;
@@ -168,6 +169,20 @@ impl Canvas {
     pub fn capture(
         &self,
         context: &Context,
+        encoder: wgpu::CommandEncoder,
+        background: [f32; 4],
+        draw: impl FnOnce(&mut wgpu::RenderPass<'_>),
+    ) -> Result<Image, Error> {
+        blocking(self.capture_async(context, encoder, background, draw))
+    }
+
+    /// Like [`Self::capture`], for browsers too.
+    ///
+    /// # Errors
+    /// As for [`Self::capture`].
+    pub async fn capture_async(
+        &self,
+        context: &Context,
         mut encoder: wgpu::CommandEncoder,
         background: [f32; 4],
         draw: impl FnOnce(&mut wgpu::RenderPass<'_>),
@@ -209,7 +224,7 @@ impl Canvas {
         );
         context.queue.submit([encoder.finish()]);
         let padded: Vec<[u8; 4]> =
-            read(&context.device, &context.queue, &buffer, 0, row / 4 * height)?;
+            read(&context.device, &context.queue, &buffer, 0, row / 4 * height).await?;
         let pixels = padded
             .chunks(row / 4)
             .flat_map(|row| &row[..width])

@@ -7,6 +7,8 @@ pub(crate) mod passes;
 mod picking;
 mod renderer;
 pub(crate) mod scene;
+#[cfg(test)]
+mod shader_tests;
 mod style;
 
 pub use camera::Camera;

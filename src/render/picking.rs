@@ -11,6 +11,7 @@ use crate::gpu::Tessellation;
 use crate::gpu::chunk::new_buffer;
 use crate::gpu::read::read;
 use crate::plan::Layout;
+use crate::support::waiting::blocking;
 use crate::{Error, View};
 
 /// The bits of `shaders/draw/picking.wgsl`.
@@ -53,6 +54,7 @@ pub struct Picked {
 /// What each pixel of one picture shows. It stays on the device, and takes 16 bytes a pixel.
 #[derive(Debug)]
 pub struct Identities {
+    device: wgpu::Device,
     texture: wgpu::Texture,
     model_from_screen: DMat4,
     layout: Arc<Layout>,
@@ -102,6 +104,7 @@ impl Renderer {
         }));
         let chunks = tessellation.chunks().iter();
         Ok(Identities {
+            device: device.clone(),
             texture,
             model_from_screen: view.camera_from_model.inverse() * view.projection.inverse(),
             layout: tessellation.layout.clone(),
@@ -120,7 +123,19 @@ impl Identities {
     /// [`Error::Device`] if the device fails.
     pub fn near(
         &self,
-        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        pixel: [f64; 2],
+        reach: u32,
+    ) -> Result<Option<Picked>, Error> {
+        blocking(self.near_async(queue, pixel, reach))
+    }
+
+    /// Like [`Self::near`], for browsers too.
+    ///
+    /// # Errors
+    /// As for [`Self::near`].
+    pub async fn near_async(
+        &self,
         queue: &wgpu::Queue,
         pixel: [f64; 2],
         reach: u32,
@@ -133,7 +148,7 @@ impl Identities {
         if low.cmpeq(high).any() {
             return Ok(None);
         }
-        let (row, texels) = self.read(device, queue, low, high - low)?;
+        let (row, texels) = self.read(queue, low, high - low).await?;
         let places = (low.y..high.y).flat_map(|y| (low.x..high.x).map(move |x| UVec2::new(x, y)));
         let at = |place: UVec2| {
             let offset = (place - low).as_usizevec2();
@@ -148,13 +163,13 @@ impl Identities {
     }
 
     /// The texels of a window, and how many there are from one row to the next.
-    fn read(
+    async fn read(
         &self,
-        device: &wgpu::Device,
         queue: &wgpu::Queue,
         corner: UVec2,
         size: UVec2,
     ) -> Result<(usize, Vec<[u32; 4]>), Error> {
+        let device = &self.device;
         let bytes = (16 * size.x).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let usage = wgpu::BufferUsages::empty();
         let buffer = new_buffer(device, "isoparm identities", (bytes * size.y).into(), usage);
@@ -172,7 +187,7 @@ impl Identities {
         );
         queue.submit([encoder.finish()]);
         let row = bytes as usize / 16;
-        Ok((row, read(device, queue, &buffer, 0, row * size.y as usize)?))
+        Ok((row, read(device, queue, &buffer, 0, row * size.y as usize).await?))
     }
 
     /// `place` is a fraction of the picture.

@@ -123,9 +123,19 @@ impl Renderer {
         Self::with_passes(self.passes.clone())
     }
 
-    /// Builds the pipelines of every style, for plans or for worlds. They are otherwise built when they are
-    /// first drawn with. It blocks; a [sibling](Self::sibling) can do it on another thread.
-    pub fn build_pipelines(&self, instanced: bool) {
+    /// Builds the pipelines that draw plans in every style. They are otherwise built when they are first
+    /// drawn with, as those for picking and mirrors always are. It blocks; a [sibling](Self::sibling) can
+    /// do it on another thread.
+    pub fn build_pipelines(&self) {
+        self.build_variants(false);
+    }
+
+    /// The same for worlds.
+    pub fn build_pipelines_instanced(&self) {
+        self.build_variants(true);
+    }
+
+    fn build_variants(&self, instanced: bool) {
         let can_draw = |pass: &Pass| !pass.needs_stencil() || self.passes.target.has_stencil();
         for pass in Pass::ALL.into_iter().filter(can_draw) {
             for [has_cages, is_sectioned] in [[false; 2], [true, false], [false, true], [true; 2]] {

@@ -5,8 +5,8 @@ use glam::{DMat4, DVec3, DVec4, Mat4, Vec4Swizzles};
 
 use super::{Appearance, Mark, Shading, Style, Target};
 use crate::View;
-use crate::color::linear;
-use crate::frame::Frame;
+use crate::mesh::frame::Frame;
+use crate::support::color::linear;
 
 const ENCODE_SRGB: u32 = 1;
 pub(super) const NEEDS_PATCH: u32 = 2;
@@ -135,7 +135,7 @@ pub(crate) struct StoredAppearance {
     pub color: [f32; 4],
     pub tint: [f32; 4],
     pub opacity: f32,
-    pub is_capped: u32,
+    pub capped: u32,
     pub padding: [u32; 2],
 }
 
@@ -145,7 +145,7 @@ impl StoredAppearance {
             color: color.map_or([-1.0; 4], linear),
             tint: linear(appearance.tint),
             opacity: if appearance.opacity > 0.0 { appearance.opacity.min(1.0) } else { 0.0 },
-            is_capped: appearance.is_capped.into(),
+            capped: appearance.capped.into(),
             padding: [0; 2],
         }
     }

@@ -93,12 +93,12 @@ pub struct Appearance {
     /// An sRGB colour, and then how much of that is mixed into the object's.
     pub tint: [f32; 4],
     /// Whether a [section](Style::section) caps it. A shell that is partly hidden must have no caps.
-    pub is_capped: bool,
+    pub capped: bool,
 }
 
 impl Default for Appearance {
     fn default() -> Self {
-        Self { opacity: 1.0, tint: [0.0; 4], is_capped: true }
+        Self { opacity: 1.0, tint: [0.0; 4], capped: true }
     }
 }
 

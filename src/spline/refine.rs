@@ -144,21 +144,33 @@ impl Curve {
     }
 
     /// The part between two parameters, which keeps its parameters.
+    ///
+    /// # Errors
+    /// If the range is not finite, or holds nothing of the domain.
     pub fn between(&self, start: f64, end: f64) -> Result<Self, SplineError> {
         Ok(self.on_knots(self.knots.between(start, end)?))
     }
 
     /// The parts before and after a parameter inside the domain.
+    ///
+    /// # Errors
+    /// If the parameter is not inside the domain.
     pub fn split(&self, t: f64) -> Result<[Self; 2], SplineError> {
         Ok([self.between(self.knots.domain()[0], t)?, self.between(t, self.knots.domain()[1])?])
     }
 
     /// The same curve with one more knot.
+    ///
+    /// # Errors
+    /// If the parameter is not inside the domain, or is already a knot as often as it can be.
     pub fn with_knot(&self, t: f64) -> Result<Self, SplineError> {
         Ok(self.on_knots(self.knots.with_knot(t)?))
     }
 
     /// The same curve with a degree one higher.
+    ///
+    /// # Errors
+    /// If the degree is 25 already.
     pub fn elevated(&self) -> Result<Self, SplineError> {
         Ok(self.on_knots(self.knots.elevated()?))
     }
@@ -169,6 +181,9 @@ impl Curve {
     }
 
     /// The same points in the opposite order, over the same domain.
+    ///
+    /// # Errors
+    /// If the knots are so large or so close that their mirror images are no valid knots.
     pub fn reversed(&self) -> Result<Self, SplineError> {
         let mut net = self.between(self.knots.domain()[0], self.knots.domain()[1])?.net;
         net.points = net.points.iter().rev().copied().collect::<Vec<[f64; 3]>>().into();
@@ -178,6 +193,9 @@ impl Curve {
 
     /// One curve that runs through several in turn, at the highest of their degrees.
     /// Each is taken to start where the one before it ends.
+    ///
+    /// # Errors
+    /// If there are no curves, or the result is not finite.
     pub fn joined(curves: &[Self]) -> Result<Self, SplineError> {
         super::error::expect_least("curves", curves.len(), 1)?;
         if let [only] = curves {
@@ -222,6 +240,9 @@ impl Curve {
     }
 
     /// The curve under an affine matrix, which is listed column by column.
+    ///
+    /// # Errors
+    /// If the matrix is not affine, or it or the result is not finite.
     pub fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
         Ok(Self { knots: self.knots.clone(), net: self.net.transformed(&affine(matrix)?)? })
     }
@@ -260,22 +281,34 @@ impl Surface {
     }
 
     /// The part between two values of one parameter, which keeps its parameters.
+    ///
+    /// # Errors
+    /// If the range is not finite, or holds nothing of the domain.
     pub fn between(&self, direction: Direction, start: f64, end: f64) -> Result<Self, SplineError> {
         Ok(self.on_knots(direction, self.knots[direction as usize].between(start, end)?))
     }
 
     /// The parts before and after a parameter inside the domain.
+    ///
+    /// # Errors
+    /// If the parameter is not inside the domain.
     pub fn split(&self, direction: Direction, t: f64) -> Result<[Self; 2], SplineError> {
         let [start, end] = self.knots[direction as usize].domain();
         Ok([self.between(direction, start, t)?, self.between(direction, t, end)?])
     }
 
     /// The same surface with one more knot.
+    ///
+    /// # Errors
+    /// If the parameter is not inside the domain, or is already a knot as often as it can be.
     pub fn with_knot(&self, direction: Direction, t: f64) -> Result<Self, SplineError> {
         Ok(self.on_knots(direction, self.knots[direction as usize].with_knot(t)?))
     }
 
     /// The same surface with a degree one higher in one direction.
+    ///
+    /// # Errors
+    /// If the degree is 25 already.
     pub fn elevated(&self, direction: Direction) -> Result<Self, SplineError> {
         Ok(self.on_knots(direction, self.knots[direction as usize].elevated()?))
     }
@@ -311,7 +344,26 @@ impl Surface {
     }
 
     /// The surface under an affine matrix, which is listed column by column.
+    ///
+    /// # Errors
+    /// If the matrix is not affine, or it or the result is not finite.
     pub fn transformed(&self, matrix: &[[f64; 4]; 4]) -> Result<Self, SplineError> {
         Ok(Self { knots: self.knots.clone(), net: self.net.transformed(&affine(matrix)?)? })
+    }
+
+    /// The same surface with `u` and `v` exchanged, which turns it over.
+    #[cfg(feature = "files")]
+    pub(crate) fn transposed(&self) -> Result<Self, SplineError> {
+        fn by_columns<T: Copy>(items: &[T], columns: usize) -> Vec<T> {
+            (0..columns)
+                .flat_map(|column| items[column..].iter().step_by(columns))
+                .copied()
+                .collect()
+        }
+        let [u, v] = self.knots().clone();
+        let columns = u.point_count();
+        let turned = Self::new(v, u, by_columns(self.points(), columns))?;
+        let weights = self.weights().map(|weights| by_columns(weights, columns));
+        weights.into_iter().try_fold(turned, Self::with_weights)
     }
 }

@@ -7,13 +7,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::cpu::CpuSource;
 use crate::faces::sheet::Sheet;
 use crate::plan::part::{Excerpt, Part};
 use crate::plan::pattern::{Rate, Window};
-use crate::plan::source::Source;
+use crate::plan::source::{Answer, Source};
+use crate::support::parallel::prelude::*;
 use crate::tables::Tables;
 use crate::{Detail, Error, Mesh, Plan, Triangulation};
 
@@ -53,6 +52,32 @@ impl Excerpts {
             backend,
         })
     }
+
+    fn rates(&mut self) -> Result<Cow<'_, [Rate]>, Error> {
+        let mut rates: Vec<Rate> = bytemuck::zeroed_vec(self.whole.patches.len());
+        rates.par_chunks_mut(GROUP).enumerate().try_for_each(|(group, rates)| {
+            let tables = self.plan.tables.unjoined(GROUP * group..GROUP * group + rates.len());
+            rates.copy_from_slice(
+                CpuSource::new(&self.plan.with_tables(tables), &self.detail)?.rates()?,
+            );
+            Ok::<(), Error>(())
+        })?;
+        self.rates = rates;
+        Ok(Cow::Borrowed(&self.rates))
+    }
+
+    fn window(&mut self, window: &Window) -> Result<Mesh, Error> {
+        if self.current.0 != window.patches {
+            let Excerpt { tables, sources, first } =
+                self.plan.tables.excerpt(window.patches.clone());
+            self.current = (0..0, 0);
+            self.backend = CpuSource::new(&self.plan.with_tables(tables), &self.detail)?;
+            self.backend.set_rates(sources.iter().map(|&patch| self.rates[patch as usize]))?;
+            self.current = (window.patches.clone(), first);
+        }
+        let patches = self.current.1..self.current.1 + window.patches.len();
+        self.backend.window(&Window { patches, ..window.clone() })
+    }
 }
 
 impl Source for Excerpts {
@@ -68,33 +93,19 @@ impl Source for Excerpts {
         self.backend.panel()
     }
 
-    fn sheet(&mut self, triangulation: &Triangulation, sheet: &Sheet) -> Result<Mesh, Error> {
+    fn sheet<'a>(&'a self, triangulation: &'a Triangulation, sheet: &'a Sheet) -> Answer<'a, Mesh> {
         self.backend.sheet(triangulation, sheet)
     }
 
-    fn rate(&mut self, _: usize) -> Result<Cow<'_, [Rate]>, Error> {
-        let mut rates: Vec<Rate> = bytemuck::zeroed_vec(self.whole.patches.len());
-        rates.par_chunks_mut(GROUP).enumerate().try_for_each(|(group, rates)| {
-            let tables = self.plan.tables.unjoined(GROUP * group..GROUP * group + rates.len());
-            rates.copy_from_slice(
-                &CpuSource::new(&self.plan.with_tables(tables), &self.detail)?.rate(0)?,
-            );
-            Ok::<(), Error>(())
-        })?;
-        self.rates = rates;
-        Ok(Cow::Borrowed(&self.rates))
+    fn diced<'a>(&'a self, plan: &'a Plan, detail: &'a Detail) -> Answer<'a, Mesh> {
+        self.backend.diced(plan, detail)
     }
 
-    fn mesh(&mut self, _: usize, window: &Window, size: [u64; 2]) -> Result<Mesh, Error> {
-        if self.current.0 != window.patches {
-            let Excerpt { tables, sources, first } =
-                self.plan.tables.excerpt(window.patches.clone());
-            self.current = (0..0, 0);
-            self.backend = CpuSource::new(&self.plan.with_tables(tables), &self.detail)?;
-            self.backend.set_rates(sources.iter().map(|&patch| self.rates[patch as usize]))?;
-            self.current = (window.patches.clone(), first);
-        }
-        let patches = self.current.1..self.current.1 + window.patches.len();
-        self.backend.mesh(0, &Window { patches, ..window.clone() }, size)
+    fn rate(&mut self, _: usize) -> Answer<'_, Cow<'_, [Rate]>> {
+        Box::pin(async { self.rates() })
+    }
+
+    fn mesh<'a>(&'a mut self, _: usize, window: &'a Window, _: [u64; 2]) -> Answer<'a, Mesh> {
+        Box::pin(async { self.window(window) })
     }
 }

@@ -11,6 +11,7 @@ use crate::faces::sheet::Sheet;
 use crate::gpu::{Context, GpuSource};
 use crate::plan::Layout;
 use crate::plan::source::Source;
+use crate::support::waiting::{CAN_BLOCK, blocking, cannot_block};
 use crate::{Detail, Error, MAX_SEGMENTS, Mesh, Plan, Triangulation};
 use excerpts::Excerpts;
 use windows::Step;
@@ -18,13 +19,16 @@ use windows::Step;
 /// The vertices and indices of one piece: 16 MiB and 12 MiB.
 const PIECE: [u64; 2] = [1 << 19, 3 << 20];
 
+/// The most vertices or triangles that are joined into one mesh. Addresses of 32 bits allow fewer.
+const MAX_IN_ONE: u64 = if usize::BITS > 32 { 1 << 28 } else { 1 << 24 };
+
 /// Where the stages run.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Backend<'a> {
     /// On rayon's threads.
     Cpu,
-    /// On a device, with blocking read-back.
+    /// On a device, from which each piece is read back. A browser needs the async calls for it.
     Gpu(&'a Context),
 }
 
@@ -77,14 +81,14 @@ pub struct Stream {
     warnings: Vec<String>,
     /// Whether a piece has been taken.
     pub(crate) is_started: bool,
-    #[cfg_attr(not(feature = "formats"), expect(dead_code, reason = "only writers use it"))]
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only writers use it"))]
     pub(crate) layout: Arc<Layout>,
     /// For each of the plan's patches, the last patch that shares a corner with it.
     last_neighbours: Vec<u32>,
 }
 
 /// A piece, and what a writer needs to share its vertices with other pieces.
-#[cfg_attr(not(feature = "formats"), expect(dead_code, reason = "only writers use it"))]
+#[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only writers use it"))]
 pub(crate) struct Piece {
     pub mesh: Mesh,
     /// For each vertex: 0 if no other can have its position, or else a stage by which all that
@@ -116,34 +120,62 @@ impl Stream {
     /// triangulated. Several threads may call it, so a fraction can arrive after a greater one.
     ///
     /// # Errors
-    /// As for [`Self::new`].
+    /// As for [`Self::new`]. A browser's device has only [`Self::new_async`].
     pub fn with_progress(
         plan: &Plan,
         detail: &Detail,
         backend: Backend<'_>,
         progress: impl Fn(f64) + Sync,
     ) -> Result<Self, Error> {
-        let mut source: Box<dyn Source> = match backend {
-            Backend::Cpu if Excerpts::suit(plan) => Box::new(Excerpts::new(plan, detail)?),
-            Backend::Cpu => Box::new(CpuSource::new(plan, detail)?),
-            Backend::Gpu(context) => Box::new(GpuSource::new(context, plan, detail)?),
+        // This leaves the GPU backend out of a browser's program that only blocks.
+        let source: Box<dyn Source> = match backend {
+            Backend::Cpu => on_cpu(plan, detail)?,
+            Backend::Gpu(_) if !CAN_BLOCK => return Err(cannot_block()),
+            Backend::Gpu(context) => Box::new(blocking(GpuSource::new(context, plan, detail))?),
         };
-        let error_unit = crate::detail::Request::new(detail, plan.layout.frame)?.error_unit;
+        blocking(Self::start(source, plan, detail, &progress))
+    }
+
+    /// Like [`Self::new`], for a browser's device too.
+    ///
+    /// # Errors
+    /// As for [`Self::new`].
+    pub async fn new_async(
+        plan: &Plan,
+        detail: &Detail,
+        backend: Backend<'_>,
+    ) -> Result<Self, Error> {
+        let source: Box<dyn Source> = match backend {
+            Backend::Cpu => on_cpu(plan, detail)?,
+            Backend::Gpu(context) => Box::new(GpuSource::new(context, plan, detail).await?),
+        };
+        Self::start(source, plan, detail, &|_| {}).await
+    }
+
+    async fn start(
+        mut source: Box<dyn Source>,
+        plan: &Plan,
+        detail: &Detail,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Self, Error> {
+        let error_unit = crate::mesh::detail::Request::new(detail, plan.layout.frame)?.error_unit;
         let (mut steps, mut size, largest) = (Vec::new(), Size::default(), source.largest_window());
         for index in 0..source.parts().len() {
             let part = source.parts()[index].clone();
-            let rates = source.rate(index)?;
+            let rates = source.rate(index).await?;
             let piece = [0, 1].map(|lane| PIECE[lane].min(largest[lane] / 2));
             windows::cut(index, &part, &rates, piece, &mut size, &mut steps);
         }
         size.error *= f64::from(error_unit);
         let faces = &plan.layout.faces;
         let bases = (plan.layout.is_realtime && !faces.is_empty()).then(|| faces.bases()).flatten();
-        let diced =
-            bases.as_ref().map(|_| diced(&plan.only_faces(), detail, backend)).transpose()?;
+        let diced = match bases {
+            Some(_) => Some(source.diced(&plan.only_faces(), detail).await?),
+            None => None,
+        };
         let triangulation = match bases {
             Some(bases) => Triangulation::of_bases(faces, &bases),
-            None => Triangulation::new(faces, plan.layout.frame, detail, &progress)?,
+            None => Triangulation::new(faces, plan.layout.frame, detail, progress)?,
         };
         let ([vertices, triangles], error) = match &diced {
             Some(mesh) => ([mesh.vertices.len() as u64, mesh.triangles.len() as u64], mesh.error),
@@ -193,7 +225,7 @@ impl Stream {
     }
 
     /// Gives each part once, measured from its own middle, instead of once in each of its places.
-    #[cfg(feature = "formats")]
+    #[cfg(feature = "files")]
     pub(crate) fn leave_parts_unplaced(&mut self) -> Result<(), Error> {
         if self.diced.is_some() {
             return Ok(());
@@ -216,7 +248,7 @@ impl Stream {
                 crate::faces::Instance { placement: glam::DAffine3::IDENTITY, ..part.clone() };
             let sheets = self.triangulation.sheets(
                 [&unplaced].into_iter(),
-                crate::frame::Frame::new(faces.bounds(part.source))?,
+                crate::mesh::frame::Frame::new(faces.bounds(part.source))?,
                 piece,
             );
             self.sheets.extend(sheets.into_iter().map(|sheet| (sheet, Some(part.source))));
@@ -224,14 +256,14 @@ impl Stream {
         Ok(())
     }
 
-    fn next_sheet(&mut self) -> Option<Result<Piece, Error>> {
+    async fn next_sheet(&mut self) -> Option<Result<Piece, Error>> {
         if let Some(mut mesh) = self.diced.take() {
             mesh.remove_degenerate();
             let shared_until = vec![u64::MAX; mesh.vertices.len()];
             return Some(Ok(Piece { mesh, shared_until, stage: u64::MAX, unplaced: None }));
         }
         let (sheet, unplaced) = self.sheets.pop_front()?;
-        Some(self.source.sheet(&self.triangulation, &sheet).map(|mut mesh| {
+        Some(self.source.sheet(&self.triangulation, &sheet).await.map(|mut mesh| {
             mesh.remove_degenerate();
             // A body may go on in the next sheet, and seldom further; its positions agree regardless.
             let stage = u64::MAX / 2 - self.sheets.len() as u64;
@@ -247,24 +279,37 @@ impl Stream {
     /// All remaining pieces as one mesh.
     ///
     /// # Errors
-    /// [`Error::Limit`] above 2²⁸ vertices or triangles, and whatever a piece fails with.
+    /// [`Error::Limit`] above 2²⁸ vertices or triangles, or 2²⁴ in WebAssembly, and whatever a piece fails with.
     pub fn into_mesh(self) -> Result<Mesh, Error> {
-        if self.size.vertices.max(self.size.triangles) > 1 << 28 {
+        blocking(self.into_mesh_async())
+    }
+
+    /// Like [`Self::into_mesh`], for a browser's device too.
+    ///
+    /// # Errors
+    /// As for [`Self::into_mesh`].
+    pub async fn into_mesh_async(mut self) -> Result<Mesh, Error> {
+        if self.size.vertices.max(self.size.triangles) > MAX_IN_ONE {
             let Size { triangles, lines, .. } = self.size;
             return Err(Error::Limit(format!(
                 "{triangles} triangles and {lines} lines are too many for one mesh in memory"
             )));
         }
         let mut whole = Mesh::default();
-        for piece in self {
+        while let Some(piece) = self.next_async().await {
             whole.append(piece?);
         }
         Ok(whole)
     }
 
-    pub(crate) fn next_piece(&mut self) -> Option<Result<Piece, Error>> {
+    /// Like [`Iterator::next`], for a browser's device too. Dropping the future loses its piece.
+    pub async fn next_async(&mut self) -> Option<Result<Mesh, Error>> {
+        Some(self.next_piece().await?.map(|piece| piece.mesh))
+    }
+
+    pub(crate) async fn next_piece(&mut self) -> Option<Result<Piece, Error>> {
         self.is_started = true;
-        let Some(step) = self.steps.pop_front() else { return self.next_sheet() };
+        let Some(step) = self.steps.pop_front() else { return self.next_sheet().await };
         if let Some(rest) = step.rest() {
             self.steps.push_front(rest);
         }
@@ -274,7 +319,7 @@ impl Stream {
                 "the borders of one patch do not fit the device's largest binding".into(),
             )));
         }
-        Some(self.source.mesh(step.part, &step.window, step.size).map(|mut mesh| {
+        Some(self.source.mesh(step.part, &step.window, step.size).await.map(|mut mesh| {
             mesh.remove_degenerate();
             let (shared_until, stage) = step.sharing(&self.last_neighbours, self.source.panel());
             Piece { mesh, shared_until, stage, unplaced: None }
@@ -282,15 +327,11 @@ impl Stream {
     }
 }
 
-fn diced(plan: &Plan, detail: &Detail, backend: Backend<'_>) -> Result<Mesh, Error> {
-    match backend {
-        Backend::Gpu(context) => crate::gpu::diced(context, plan, detail),
-        Backend::Cpu => {
-            let mut tessellation = crate::cpu::Tessellation::new(plan);
-            tessellation.run(detail)?;
-            Ok(tessellation.into_mesh())
-        }
-    }
+fn on_cpu(plan: &Plan, detail: &Detail) -> Result<Box<dyn Source>, Error> {
+    Ok(match Excerpts::suit(plan) {
+        true => Box::new(Excerpts::new(plan, detail)?),
+        false => Box::new(CpuSource::new(plan, detail)?),
+    })
 }
 
 fn shortfall(detail: &Detail, size: Size) -> Option<String> {
@@ -305,6 +346,6 @@ impl Iterator for Stream {
     type Item = Result<Mesh, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.next_piece()?.map(|piece| piece.mesh))
+        blocking(async { self.next_async().await.transpose() }).transpose()
     }
 }

@@ -1,11 +1,10 @@
 //! Cuts a rated part into windows of a bounded size: runs of patches, or rows of one large patch.
 
-use rayon::prelude::*;
-
 use super::Size;
 use crate::MAX_SEGMENTS;
 use crate::plan::part::Part;
 use crate::plan::pattern::{Counter, Pattern, Rate, Window};
+use crate::support::parallel::prelude::*;
 use crate::tables::Tables;
 
 /// One window to mesh. The later rows of a large patch are listed only when their turn comes.

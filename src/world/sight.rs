@@ -3,7 +3,7 @@
 use glam::{Mat3, Mat4, Vec3, Vec4};
 
 use super::records::LEVELS;
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 
 /// What storing a transform in single precision and applying it may cost, relative to the result.
 const ROUNDING: f32 = 2.4e-7;

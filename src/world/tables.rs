@@ -6,10 +6,11 @@ use glam::{DAffine3, DMat4, DVec3, Mat4, Vec4};
 
 use super::records::{InstanceRecord, Prototype};
 use super::{World, checked, too_many_faces};
-use crate::detail::Slot;
 use crate::faces::Selection;
-use crate::frame::Frame;
+use crate::mesh::detail::Slot;
+use crate::mesh::frame::Frame;
 use crate::plan::combine::{Replica, Starts};
+use crate::support::order::Order;
 use crate::tables::NONE;
 use crate::{Bounds, Error, Instance, Mesh, Plan};
 
@@ -210,7 +211,7 @@ impl InstanceTables {
         for slot in slots {
             let start = mesh.instances.len();
             mesh.instances.extend((slot.first..slot.first + slot.count).map(instance));
-            mesh.instances[start..].sort_unstable_by_key(|instance| instance.index);
+            mesh.instances[start..].order_by_key(|instance| instance.index);
             ranges.push(start..mesh.instances.len());
         }
         for group in &mut mesh.groups {

@@ -69,7 +69,7 @@ impl<'a> Bench<'a> {
         let found =
             self.renderer.identify(&mut encoder, &self.tessellation, &self.camera.view(SIZE));
         queue.submit([encoder.finish()]);
-        found.unwrap().near(device, queue, self.camera.project(point, SIZE).unwrap(), 3).unwrap()
+        found.unwrap().near(queue, self.camera.project(point, SIZE).unwrap(), 3).unwrap()
     }
 
     fn seen_at(&mut self, point: [f64; 3]) -> Option<(usize, Seen)> {
@@ -130,7 +130,7 @@ fn only_closed_shells_are_capped() {
         assert_eq!(bench.seen_at([0.2, 0.2, 0.0]), Some((0, Seen::Cap)));
         assert_eq!(bench.seen_at([3.0, 0.0, 0.0]), Some((1, Seen::Face(0))));
         let mut uncapped = Appearance::default();
-        uncapped.is_capped = false;
+        uncapped.capped = false;
         bench.renderer.set_appearances(&[uncapped]);
         assert_eq!(bench.seen_at([0.2, 0.2, 0.0]), Some((0, Seen::Surface)));
     }
@@ -221,7 +221,7 @@ fn picking_finds_the_shape_the_face_and_the_point_at_any_zoom() {
     let mut model = bushing();
     let ball =
         sphere().transformed(&DMat4::from_translation(5.0 * DVec3::X).to_cols_array_2d()).unwrap();
-    let line = Curve::bezier([[-3.0, 3.5, 0.0], [6.0, 3.5, 0.0]]).unwrap();
+    let line = Curve::piecewise_bezier(1, &[-3.0, -1.0, 4.0, 6.0].map(|x| [x, 3.5, 0.0])).unwrap();
     model.objects.extend([Object::new("line", [line]), Object::new("ball", [ball])]);
     for mut bench in Bench::both(context, &model) {
         assert_eq!(bench.seen_at([0.0, 0.0, 0.0]), None);

@@ -1,7 +1,7 @@
 //! Cages and displacement in files and on the command line.
 
 use isoparm::formats::{self, Options, Scene};
-use isoparm::{Boundary, Cage, Model, Object, Shape};
+use isoparm::{BoundaryRule, Cage, Model, Object, Shape};
 
 use crate::support::cages::{cube, random_creased};
 
@@ -33,7 +33,7 @@ fn polygons_and_tags_make_a_cage() {
     );
     assert_eq!(
         (cage.boundary(), cage.uvs().unwrap()[2], document.warnings.len()),
-        (Boundary::Edges, [0.0, 1.0], 0)
+        (BoundaryRule::Edges, [0.0, 1.0], 0)
     );
     assert!(
         formats::parse(PYRAMID.as_bytes(), "").unwrap_err().to_string().contains("--subdivision")

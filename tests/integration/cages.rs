@@ -6,7 +6,9 @@ use fastrand::Rng;
 use glam::{DMat4, DVec3, Vec2, Vec3};
 use isoparm::gpu::Tessellation;
 use isoparm::render::Camera;
-use isoparm::{Axis, Boundary, Budget, Cage, Detail, Mesh, Model, Object, Plan, Shape, World, cpu};
+use isoparm::{
+    Axis, BoundaryRule, Budget, Cage, Detail, Mesh, Model, Object, Plan, Shape, World, cpu,
+};
 
 use crate::support::cages::{cube, edges, limit_points, random_creased, random_smooth};
 use crate::support::measure::{
@@ -120,9 +122,11 @@ fn holes_and_the_three_boundary_rules_leave_what_they_should() {
     let area_of = |cage: Cage| area(&on_cpu(&cage, within(1e-4)));
     assert!((area_of(grid.clone()) - 16.0).abs() < 1e-4);
     assert!((area_of(grid.clone().with_holes([5]).unwrap()) - 15.0).abs() < 1e-4);
-    assert!((area_of(grid.clone().with_boundary(Boundary::None)) - 4.0).abs() < 1e-4);
+    assert!((area_of(grid.clone().with_boundary(BoundaryRule::None)) - 4.0).abs() < 1e-4);
     // A cubic B-spline cuts a twelfth of a square off each corner.
-    assert!((area_of(grid.with_boundary(Boundary::Edges)) - (16.0 - 4.0 * 0.091_67)).abs() < 0.05);
+    assert!(
+        (area_of(grid.with_boundary(BoundaryRule::Edges)) - (16.0 - 4.0 * 0.091_67)).abs() < 0.05
+    );
 }
 
 #[test]
@@ -185,7 +189,7 @@ fn written_points_give_the_mesh_of_a_new_plan() {
     };
     let (plan, detail, budget) = (with(cage.clone()), within(0.003), Budget::Triangles(200_000));
     let [(on_cpu, _), (on_gpu, _)] =
-        frames(&with(cage.with_points(moved.clone()).unwrap()), detail, budget);
+        frames(&with(cage.clone().with_points(moved.clone()).unwrap()), detail, budget);
     let mut cpu = cpu::Tessellation::new(&plan);
     cpu.run(&detail).unwrap();
     cpu.write_points(1, &moved, None).unwrap();
@@ -333,7 +337,7 @@ fn a_saddle_needs_half_the_cells_of_a_bowl() {
         let points = (0..16).map(|k| [k % 4, k / 4].map(|own| f64::from(own) - 1.5));
         let points = points.map(|[x, y]| [x, y, 0.01 * (x * x + sign * y * y)]);
         let faces = (0..9).map(|k| k / 3 * 4 + k % 3).map(|k| [k, k + 1, k + 5, k + 4]);
-        let cage = Cage::new(points, faces).unwrap().with_boundary(Boundary::None);
+        let cage = Cage::new(points, faces).unwrap().with_boundary(BoundaryRule::None);
         // One axis leaves 0.02 / 8n², which is just within this for 10 segments.
         meshes(&cage.into(), within(2.7e-5)).map(|mesh| mesh.triangles.len() / 2)
     };

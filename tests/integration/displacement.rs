@@ -57,7 +57,7 @@ fn closed_shapes_stay_closed_under_random_heights_and_cameras() {
         let detail = if random.bool() {
             Detail::Pixels { error: 1.0, view }
         } else {
-            Detail::Edges { length: 15.0, error: 2.0, view: Some(view) }
+            Detail::EdgeLength { length: 15.0, error: 2.0, view: Some(view) }
         };
         for (mesh, _) in frames(&plan, detail, Budget::Triangles(random.u64(1_000..200_000))) {
             assert_sound(&mesh);
@@ -125,7 +125,7 @@ fn a_closure_and_its_wgsl_give_the_same_surface_with_its_own_normals() {
     let [for_cpu, for_gpu] = [Displacement::closure(closure, 0.1), Displacement::wgsl(source, 0.1)]
         .map(|own| square().displaced(&own.unwrap()).unwrap());
     let (detail, (context, _turn)) =
-        (Detail::Edges { length: 0.1, error: f64::INFINITY, view: None }, gpu());
+        (Detail::EdgeLength { length: 0.1, error: f64::INFINITY, view: None }, gpu());
     let mut gpu = Tessellation::new(&context.pipelines, &for_gpu, ROOM).unwrap();
     for mesh in [
         cpu::Tessellation::new(&for_cpu).run(&detail).unwrap().clone(),
@@ -163,7 +163,7 @@ fn a_closure_and_its_wgsl_give_the_same_surface_with_its_own_normals() {
 fn no_edge_is_longer_than_asked() {
     for model in [Model::from(sphere()), random_creased(&mut Rng::with_seed(2), false, 3.0).into()]
     {
-        let detail = Detail::Edges { length: 0.15, error: 1.0, view: None };
+        let detail = Detail::EdgeLength { length: 0.15, error: 1.0, view: None };
         for (mesh, _) in frames(&Plan::new(&model).unwrap(), detail, ROOM) {
             assert!(
                 (0.1..=0.15).contains(&longest(&mesh)) && is_closed(&triangles(&mesh)),
@@ -218,7 +218,7 @@ fn unusable_heights_and_lengths_are_refused() {
     for (length, error) in [(0.0, 1.0), (f64::NAN, 1.0), (1.0, f64::NAN), (1.0, -1.0)] {
         assert!(
             cpu::Tessellation::new(&square())
-                .run(&Detail::Edges { length, error, view: None })
+                .run(&Detail::EdgeLength { length, error, view: None })
                 .is_err()
         );
     }

@@ -57,7 +57,7 @@ fn analytic_surfaces_are_recognised_from_any_piece() {
             assert!(errors.iter().all(|error| error.abs() < 1e-9), "{degrees}: {errors:?}");
         };
         match kind(line([0.0; 3], [2.0, 0.0, 0.0])) {
-            SurfaceKind::Plane { normal } => assert_small(&[off_axis(normal)]),
+            SurfaceKind::Plane { normal, .. } => assert_small(&[off_axis(normal)]),
             other => panic!("{other:?}"),
         }
         for height in [0.01, 50.0] {
@@ -102,7 +102,7 @@ fn analytic_surfaces_are_recognised_from_any_piece() {
             }
         }
     }
-    assert_eq!(plane(1.0).kind(), SurfaceKind::Plane { normal: [0.0, 0.0, 1.0] });
+    assert!(matches!(plane(1.0).kind(), SurfaceKind::Plane { normal: [0.0, 0.0, 1.0], .. }));
 }
 
 #[test]

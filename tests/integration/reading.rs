@@ -255,3 +255,32 @@ fn a_file_that_is_missing_can_be_told_from_a_bad_one() {
     assert_eq!(formats::read("no such file").unwrap_err().io, Some(std::io::ErrorKind::NotFound));
     assert_eq!(formats::parse(b"{", "bad").unwrap_err().io, None);
 }
+
+#[test]
+fn a_short_obj_file_cannot_make_points_without_end() {
+    let numbers = |count: usize| String::from_iter((0..count).map(|own| format!(" {own}")));
+    let trim = format!(
+        "vp 0 0\ncstype bezier\ndeg 1\ncurv2{}\nparm u{}\nend\n",
+        " 1".repeat(5000),
+        numbers(5000)
+    );
+    let surface = "v 0 0 0\ndeg 1 1\nsurf 0 1 0 1 1 1 1 1\nparm u 0 1\nparm v 0 1\n";
+    assert_refused(
+        &format!("{trim}{surface}trim{}\nend", " 0 1 1".repeat(5000)),
+        &["line 12", "4 million"],
+    );
+    let matrix = " 1".repeat(26 * 26);
+    let basis =
+        format!("v 0 0 0\ncstype bmatrix\ndeg 25 25\nstep 1 1\nbmat u{matrix}\nbmat v{matrix}\n");
+    let net =
+        format!("surf 0 1 0 1{}\nparm u{1}\nparm v{1}\nend", " 1".repeat(200 * 200), numbers(176));
+    assert_refused(&(basis + &net), &["line 7", "4 million"]);
+}
+
+#[test]
+fn the_depth_of_a_drawing_is_that_of_its_elements() {
+    let deep = "<g a='/>'><!-- </g> -->".repeat(50_000) + &"</g>".repeat(50_000);
+    assert_refused(&format!("<svg>{deep}</svg>"), &["nested"]);
+    let flat = "<path id='a>b' d='M0 0H1'/>".repeat(200);
+    assert_eq!(parse(&format!("<svg>{flat}</svg>")).model.shapes().count(), 200);
+}

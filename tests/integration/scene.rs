@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use fastrand::Rng;
 use glam::DVec3;
 use isoparm::formats::{BUILTIN_NAMES, Format, Scene, builtin, write_freeform_obj};
-use isoparm::{Axis, Detail, Model, Object, Shape};
+use isoparm::{Axis, BoundaryRule, Detail, Model, Object, Shape};
 
 use crate::reading::{assert_refused, parse};
 use crate::support::measure::area;
@@ -13,8 +13,10 @@ use crate::support::reference::at;
 use crate::support::shapes::{random_curve, random_surface};
 use crate::support::{assert_near, meshes};
 
-/// Every feature of version 1. It must never be edited: files like it are in users' hands.
+/// Every feature of version 1, as it was first and as it has grown. They must never be edited: files like
+/// them are in users' hands.
 const VERSION_1: &str = include_str!("../data/version1.json");
+const ADDITIONS: &str = include_str!("../data/version1_additions.json");
 
 fn object<'a>(model: &'a Model, name: &str) -> &'a Object {
     model.objects.iter().find(|object| object.name == name).unwrap()
@@ -124,7 +126,7 @@ fn the_regions_and_labels_of_version_1_keep_their_meaning() {
 #[test]
 fn a_scene_is_saved_in_its_own_terms_without_loss() {
     let built_in = BUILTIN_NAMES.iter().filter_map(|name| builtin(name)?.scene);
-    for scene in built_in.chain([parse(VERSION_1).scene.unwrap()]) {
+    for scene in built_in.chain([VERSION_1, ADDITIONS].map(|text| parse(text).scene.unwrap())) {
         assert_eq!(parse(&scene.to_json()).scene, Some(scene));
     }
 }
@@ -164,6 +166,41 @@ fn geomdl_lists_v_fastest_and_does_not_multiply_weights_in() {
 }
 
 #[test]
+fn each_addition_to_version_1_keeps_its_meaning() {
+    let document = parse(ADDITIONS);
+    let model = &document.model;
+    assert_eq!(document.warnings, []);
+    for (name, expected) in [
+        ("tetrahedron", 13.5 + 4.5 * 3.0_f64.sqrt()),
+        ("shaded", 1.0),
+        ("coedges", 2.0),
+        ("fill", 3.0),
+        ("open box", 5.0),
+        ("tile", 5.0),
+    ] {
+        let alone = Model::from(Object::new(name, object(model, name).shapes.clone()));
+        for mesh in meshes(&alone, Detail::tolerance(1e-3)) {
+            assert!((area(&mesh) - expected).abs() < 1e-4, "{name} has {}", area(&mesh));
+        }
+    }
+    let flags = |name: &str| (object(model, name).hidden, object(model, name).solid);
+    assert_eq!(
+        ["hidden", "tetrahedron", "fill"].map(flags),
+        [(true, false), (true, true), (false, false)]
+    );
+    let shapes = ["shaded", "fill", "open box", "tile"].map(|name| &object(model, name).shapes[0]);
+    let [Shape::Triangles(shaded), Shape::Fill(fill), Shape::Cage(cube), Shape::Cage(tile)] =
+        shapes
+    else {
+        panic!("{shapes:?}")
+    };
+    assert_near(shaded.normals().unwrap()[1], [0.6, 0.0, 0.8], 1e-12);
+    assert_eq!((fill.deviation, tile.deviation()), (0.0001, 0.0002));
+    assert_eq!((cube.boundary(), tile.boundary()), (BoundaryRule::None, BoundaryRule::Edges));
+    assert_eq!(tile.uvs().unwrap()[2], [0.5, 0.25]);
+}
+
+#[test]
 fn expressions_are_read_as_in_mathematics() {
     for (expression, expected) in [
         ("-t^2", -9.0),
@@ -177,6 +214,9 @@ fn expressions_are_read_as_in_mathematics() {
         ("-sin(pi / 2)^2", -1.0),
         ("1e-1*t + 2E2 - .5", 199.8),
         ("10 - t - 2 + 1", 6.0),
+        ("12 / t / 2 * 4", 8.0),
+        ("t max 5 - 1", 4.0),
+        ("sqrt abs -t^2 + log E + cos τ", 5.0),
         ("max(-t^2, -20)", -9.0),
         ("max(1, max(t, 2))", 3.0),
         ("2 * min(max(t, 2) + 1, 9 - t)^2", 32.0),

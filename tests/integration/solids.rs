@@ -148,7 +148,8 @@ fn a_solid_that_is_not_closed_gets_a_warning_and_the_counts_agree() {
     for faces in [vec![wall.clone(), bottom.clone()], vec![wall, bottom, top]] {
         let plan = Plan::new(&solid(faces)).unwrap();
         let triangulation = plan.triangulate(&DETAIL).unwrap();
-        let (warnings, topology) = (triangulation.warnings(), plan.meshed_topology(&triangulation));
+        let (warnings, topology) =
+            (triangulation.warnings(), plan.meshed_topology(&triangulation).unwrap());
         assert!(
             warnings.last().unwrap().contains("block, the solid is not closed"),
             "{warnings:?}"

@@ -69,7 +69,7 @@ fn a_warm_frame_creates_nothing_and_pipelines_can_be_built_on_another_thread() {
         .create_view(&Default::default());
     let mut renderer = Renderer::new(device, canvas.target());
     let sibling = renderer.sibling();
-    std::thread::spawn(move || sibling.build_pipelines(false)).join().unwrap();
+    std::thread::spawn(move || sibling.build_pipelines()).join().unwrap();
     let mut camera = Camera::new(model.bounds(), Axis::Z, [64, 64]);
     let mut frame = |error: f64| {
         camera.orbit(20.0, 0.0);
@@ -93,4 +93,15 @@ fn a_warm_frame_creates_nothing_and_pipelines_can_be_built_on_another_thread() {
         assert!(cold.iter().any(|call| call.contains(kind)), "{kind} is not logged: {cold:?}");
     }
     assert_eq!(warm, [false, true, false].map(|coarsened| (Vec::<String>::new(), coarsened)));
+}
+
+#[test]
+fn plans_and_streams_can_cross_threads_and_caught_panics() {
+    fn shared<T: Send + Sync>() {}
+    fn unwinds<T: std::panic::UnwindSafe + std::panic::RefUnwindSafe>(own: T) -> T {
+        own
+    }
+    shared::<(Plan, isoparm::Stream, isoparm::gpu::Tessellation, isoparm::cpu::Tessellation)>();
+    let plan = unwinds(Plan::new(&crate::support::shapes::sphere().into()).unwrap());
+    assert!(unwinds(isoparm::cpu::Tessellation::new(&plan)).run(&Detail::Segments(2)).is_ok());
 }

@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec4};
 
 use super::rows::{Net, Row, SLOPE};
-use crate::cages::records::Leaf;
+use crate::tables::cages::Leaf;
 
 /// The two measures of bending: all that an axis bends, and only where the other bends the same way.
 /// Only the errors of the second add up.

@@ -10,15 +10,15 @@ mod survey;
 mod vertices;
 
 use glam::Vec4;
-use rayon::prelude::*;
 
 use super::GRAIN;
 use super::jobs::share;
 use super::memory::resize;
-use crate::cages::CageTables;
-use crate::cages::records::{Leaf, Term};
-use crate::detail::Requests;
+use crate::mesh::detail::Requests;
 use crate::plan::pattern::Rate;
+use crate::support::parallel::prelude::*;
+use crate::tables::cages::CageTables;
+use crate::tables::cages::{Leaf, Term};
 use crate::tables::{Kind, Tables};
 pub(super) use limit::LimitStencils;
 pub(super) use surface::{Surface, on_side};

@@ -4,12 +4,12 @@ use glam::Vec3;
 
 use super::segments;
 use super::survey::Survey;
-use crate::cages::records::{Quad, Role};
 use crate::cpu::bezier::ROUNDING;
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 use crate::plan::pattern::Rate;
 use crate::plan::profile::Profile;
 use crate::tables::Patch;
+use crate::tables::cages::{Quad, Role};
 
 /// The quads of a polygon are skewed, so in a narrow one their triangles would stand on edge. They keep
 /// within this share of its width, or else a quarter of the allowance.

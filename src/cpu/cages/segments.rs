@@ -4,8 +4,8 @@ use glam::Vec4;
 
 use super::bending::{ALONE, TOGETHER};
 use super::survey::{Bends, Nodes, Survey};
-use crate::cages::records::BINS;
 use crate::plan::profile::{Profile, Values, WINDOWS};
+use crate::tables::cages::BINS;
 
 /// Up to this many segments are always even. It is a multiple of four.
 const FEW: f32 = 8.0;

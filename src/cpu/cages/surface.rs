@@ -3,10 +3,10 @@
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::rows::{Net, Row, SLOPE, bernstein};
-use crate::cages::CageTables;
-use crate::cages::records::{BINS, Leaf, Piece, Quad, Role};
 use crate::cpu::jets::Jet;
 use crate::tables::Patch;
+use crate::tables::cages::CageTables;
+use crate::tables::cages::{BINS, Leaf, Piece, Quad, Role};
 
 /// The limit surfaces of a plan's cages, in kernel units.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use glam::{Mat4, Vec2, Vec3, Vec4};
 use super::Surface;
 use super::bending::{ALONE, Bending, TOGETHER};
 use super::rows::Net;
-use crate::cages::records::{BINS, Leaf, Piece, Quad};
+use crate::tables::cages::{BINS, Leaf, Piece, Quad};
 
 /// The first half of a cubic, and the second half backwards.
 const HALVES: [Mat4; 2] = [

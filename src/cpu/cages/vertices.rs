@@ -10,12 +10,12 @@ use glam::{Vec2, Vec3A, Vec4};
 use super::limit::Applier;
 use super::surface::{Found, Surface, on_side};
 use crate::Vertex;
-use crate::cages::records::{Quad, Role};
 use crate::cpu::bezier::{ROUNDING, VANISHING};
 use crate::cpu::borders::INSETS;
 use crate::cpu::jobs::Stages;
 use crate::cpu::lanes::{self, Lanes};
 use crate::tables::Patch;
+use crate::tables::cages::{Quad, Role};
 
 /// Fills in vertices on one quad.
 #[derive(Clone, Copy)]

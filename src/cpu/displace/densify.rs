@@ -5,8 +5,8 @@ use glam::{Vec2, Vec3, Vec4};
 
 use crate::cpu::bezier::VANISHING;
 use crate::cpu::jets::Surfaces;
-use crate::detail::Request;
 use crate::displacement::HeightMap;
+use crate::mesh::detail::Request;
 use crate::plan::pattern::{Rate, drift_factor};
 use crate::plan::profile::{Profile, Values, WINDOWS};
 use crate::tables::Patch;

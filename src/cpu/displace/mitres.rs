@@ -1,7 +1,6 @@
 //! Displaces a plan: finds the one direction in which each edge and corner moves for all its patches.
 
 use glam::{Mat3, Vec3, Vec4};
-use rayon::prelude::*;
 
 use super::side_frame;
 use crate::cpu::extract::Sources;
@@ -9,6 +8,7 @@ use crate::cpu::jets::Surfaces;
 use crate::cpu::rating::Measures;
 use crate::cpu::tessellation::too_many_points;
 use crate::displacement::LONGEST_MITRE;
+use crate::support::parallel::prelude::*;
 use crate::tables::{Border, Edge, Mitre, NONE, Patch, Tables, WHOLE_SIDE};
 use crate::{Displacement, Error, Plan};
 
@@ -20,7 +20,7 @@ impl Plan {
     /// a point that patches share gets the height of one of them, and at a crease it moves along the mitre.
     ///
     /// A texture makes the mesh finer where it has detail. For a function, ask for
-    /// [`Detail::Edges`](crate::Detail::Edges). `docs/accuracy.md` says what the error then covers.
+    /// [`Detail::EdgeLength`](crate::Detail::EdgeLength). `docs/accuracy.md` says what the error then covers.
     ///
     /// # Errors
     /// [`Error::Limit`] if the heights are over a million times the model's size, or there is not

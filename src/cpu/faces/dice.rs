@@ -10,6 +10,7 @@ use crate::cpu::GRAIN;
 use crate::faces::dicing::records::{Item, Side};
 use crate::faces::dicing::tables::PlacedFace;
 use crate::faces::on_cubic;
+use crate::support::parallel;
 use crate::{Mesh, Vertex};
 
 impl FaceStages {
@@ -58,7 +59,7 @@ impl FaceStages {
             let middle = items.start.midpoint(items.end);
             let (vertices, triangles) =
                 (vertices.split_at_mut(place(middle)[0]), triangles.split_at_mut(place(middle)[1]));
-            rayon::join(
+            parallel::join(
                 || self.write(items.start..middle, base, vertices.0, triangles.0),
                 || self.write(middle..items.end, base, vertices.1, triangles.1),
             );

@@ -6,13 +6,13 @@ mod rate;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::GRAIN;
-use crate::detail::Requests;
 use crate::faces::dicing::pattern::Cuts;
 use crate::faces::dicing::records::{Hull, Item};
 use crate::faces::dicing::tables::FaceTables;
+use crate::mesh::detail::Requests;
+use crate::support::parallel::prelude::*;
 
 #[derive(Debug)]
 pub(super) struct FaceStages {
@@ -60,7 +60,7 @@ impl FaceStages {
             Some(rate.errors)
         };
         let errors = self.tables.hulls.par_iter().with_min_len(GRAIN).filter_map(ask);
-        self.errors = errors.reduce(|| Vec3::ZERO, Vec3::max);
+        self.errors = errors.reduce_with(Vec3::max).unwrap_or(Vec3::ZERO);
     }
 
     /// The error with every rate multiplied by a scale.
@@ -103,7 +103,7 @@ impl FaceStages {
     pub fn total(&self, scale: f32) -> [u64; 2] {
         let items = (0..self.tables.items.len()).into_par_iter().with_min_len(GRAIN);
         let sizes = items.map(|index| self.size(index, self.pattern(index, scale)).map(u64::from));
-        sizes.reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]])
+        sizes.reduce_with(|a, b| [a[0] + b[0], a[1] + b[1]]).unwrap_or([0; 2])
     }
 
     /// The total at this scale must fit a `u32`.

@@ -2,9 +2,9 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use crate::detail::Request;
 use crate::faces::dicing::pattern::MAX_CUTS;
 use crate::faces::dicing::records::Hull;
+use crate::mesh::detail::Request;
 
 pub(super) struct Rate {
     /// Of the legs, and of the rungs.

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::net::greater;
 use super::{Bound, Form};
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 use crate::plan::pattern::Rate;
 use crate::plan::profile::Profile;
 

@@ -15,16 +15,16 @@ mod turning;
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
-use rayon::prelude::*;
 
 use super::bezier::specialised;
 use super::cages::CageMeasures;
 use super::extract::Sources;
 use super::jets::Surfaces;
 use super::memory::resize;
-use crate::detail::Requests;
+use crate::mesh::detail::Requests;
 use crate::plan::pattern::Rate;
 use crate::plan::profile::Profile;
+use crate::support::parallel::prelude::*;
 use crate::tables::{Kind, Patch, Tables};
 
 /// The bounds that a patch has one each of.

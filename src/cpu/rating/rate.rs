@@ -6,7 +6,7 @@ use super::even::even_rate;
 use super::net::{Net, greater};
 use super::refine::{Surveyed, refine};
 use super::{Bound, Form, Survey, sight};
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 use crate::plan::pattern::Rate;
 use crate::plan::profile::Profile;
 

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::Survey;
 use super::even::{allowance, whole};
 use super::net::{greater, lesser};
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 use crate::plan::pattern::{Rate, drift_factor};
 use crate::plan::profile::{Profile, Values, WINDOWS};
 

@@ -5,7 +5,7 @@ use glam::{Mat4, Vec4};
 use super::Bound;
 use super::net::greater;
 use crate::cpu::bezier::{Isocurve, bernstein, project, row_beside, rows_beside, sample, xyz};
-use crate::detail::Request;
+use crate::mesh::detail::Request;
 use crate::plan::profile::{Values, WINDOWS};
 
 /// For each direction, the share of the densities at `depth` that each window needs.

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bending::Bending;
@@ -15,7 +14,9 @@ use crate::faces::sizing::Sizing;
 use crate::faces::topology::body::Body;
 use crate::faces::topology::face::SewnFace;
 use crate::faces::{Source, meshing};
-use crate::progress::Progress;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
+use crate::support::progress::Progress;
 
 /// A face, and a side of it.
 pub(super) type SidePlace = (usize, usize);
@@ -182,7 +183,7 @@ fn link(faces: &mut [BaseFace], body: &Body, meshes: &[FaceMesh]) {
     }
     for mut group in groups.into_values() {
         // A curve in parameters must be evaluated on its own surface.
-        group.sort_by_key(|&((face, side), _)| {
+        group.order_by_key(|&((face, side), _)| {
             let path = meshes[face].wedges.sides[side].edge.map(|(edge, _)| &body.edges[edge].path);
             let is_foreign = |chart| !Arc::ptr_eq(chart, &body.faces[face].chart);
             (path.is_none(), path.is_some_and(|path| path.chart.as_ref().is_some_and(is_foreign)))

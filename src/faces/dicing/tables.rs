@@ -14,7 +14,7 @@ use crate::faces::meshing::face_mesh::FaceMesh;
 use crate::faces::run::Run;
 use crate::faces::topology::body::Body;
 use crate::faces::{Faces, Instance, Source};
-use crate::frame::Frame;
+use crate::mesh::frame::Frame;
 use crate::tables::NONE;
 use crate::{Bounds, Group, Vertex};
 

@@ -11,6 +11,7 @@ use crate::faces::geometry::path::to_segment;
 use crate::faces::sizing::Sizing;
 use crate::faces::topology::body::Body;
 use crate::faces::topology::face::SewnFace;
+use crate::support::order::Order;
 
 /// A segment that goes further than this round a closed surface is cut, to be sure of its way.
 const LONGEST_STRIDE: f64 = 0.3;
@@ -254,7 +255,7 @@ fn with_halts(chart: &Chart, [a, b]: [Node; 2]) -> impl Iterator<Item = Node> {
             }));
         }
     }
-    halts.sort_by(|p, q| p.place.dot(step).total_cmp(&q.place.dot(step)));
+    halts.order_by(|p, q| p.place.dot(step).total_cmp(&q.place.dot(step)));
     std::iter::once(a).chain(halts)
 }
 

@@ -16,6 +16,7 @@ use super::boundary::creases;
 use super::node::{Key, Node, PRIVATE, Source};
 use super::unroll::Layout;
 use crate::faces::geometry::chart::{Chart, bending};
+use crate::support::order::Order;
 
 /// The most crossings at which one constraint is cut. Rounding can make each cut cause another.
 const MAX_CUTS: u32 = 256;
@@ -321,7 +322,7 @@ impl<'a> Domain<'a> {
         };
         let mut on: Vec<(u64, f64, Handle)> =
             self.mesh.fixed_vertices().filter_map(entry).collect();
-        on.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        on.order_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         for pair in on.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             self.mesh.try_add_constraint(pair[0].2, pair[1].2);
         }

@@ -12,6 +12,7 @@ use crate::faces::geometry::chart::Chart;
 use crate::faces::geometry::path::{to_segment, turn};
 use crate::faces::sizing::Sizing;
 use crate::faces::topology::face::SewnFace;
+use crate::support::order::Order;
 
 /// The segments that a triangulation must keep.
 #[derive(Default)]
@@ -62,7 +63,7 @@ impl Unroller<'_> {
             }
             return self.between_rails(rings, usize::from(winding.y == 1.0), sense);
         }
-        rings.sort_by(|a, b| b.area().abs().total_cmp(&a.area().abs()));
+        rings.order_by(|a, b| b.area().abs().total_cmp(&a.area().abs()));
         let around = (0..2).find(|&axis| {
             closed[axis] && (closed[1 - axis] || poles[1 - axis].iter().all(Option::is_some))
         });
@@ -98,16 +99,15 @@ impl Unroller<'_> {
         })
     }
 
-    /// `x` is the axis that the face winds around.
-    fn between_rails(
+    /// Adds the rails that a band lacks, or puts its two in order.
+    fn complete_rails(
         &mut self,
-        rings: Vec<Ring>,
+        mut rails: Vec<Ring>,
+        holes: &[Ring],
         x: usize,
         sense: f64,
-    ) -> Result<Layout, &'static str> {
-        let (y, turn) = (1 - x, DVec2::AXES[x]);
-        let (mut rails, mut holes): (Vec<Ring>, Vec<Ring>) =
-            rings.into_iter().partition(|ring| ring.winding != DVec2::ZERO);
+    ) -> Result<Vec<Ring>, &'static str> {
+        let y = 1 - x;
         // The mean height over a turn, which orders rails that do not cross.
         let height = |rail: &Ring| {
             rail.segments()
@@ -163,31 +163,28 @@ impl Unroller<'_> {
             }
             _ => {}
         }
+        Ok(rails)
+    }
+
+    /// `x` is the axis that the face winds around.
+    fn between_rails(
+        &mut self,
+        rings: Vec<Ring>,
+        x: usize,
+        sense: f64,
+    ) -> Result<Layout, &'static str> {
+        let turn = DVec2::AXES[x];
+        let (rails, mut holes): (Vec<Ring>, Vec<Ring>) =
+            rings.into_iter().partition(|ring| ring.winding != DVec2::ZERO);
+        let rails = self.complete_rails(rails, &holes, x, sense)?;
         let center = 0.5 * (middle(&rails[0]) + middle(&rails[1]));
         for hole in &mut holes {
             hole.shift(self.chart().turns(middle(hole), center));
         }
         let rings: Vec<Ring> = rails.into_iter().chain(holes).collect();
-
-        // The cut starts at a node, and crosses as few rings as may be, and does not run along one.
-        let crossings = |at: f64| crossings(&rings, x, at);
-        let starts = rings[0]
-            .nodes
-            .iter()
-            .step_by(rings[0].nodes.len().div_ceil(24))
-            .map(|node| node.place[x] + 1e-7);
-        let mut best: Option<(f64, f64)> = None;
-        for at in starts {
-            let cost = crossings(at).len() as f64 + climb(&rings, x, at).min(1.0);
-            best = best.filter(|best| best.1 <= cost).or(Some((at, cost)));
-            // No cut does better than to cross two level rails.
-            if cost < 2.0 + 1e-9 {
-                break;
-            }
-        }
-        let (at, _) = best.ok_or("it has no boundary")?;
+        let at = best_cut(&rings, x).ok_or("it has no boundary")?;
         let mut layout = Layout::default();
-        for ends in crossings(at).chunks_exact(2) {
+        for ends in crossings(&rings, x, at).chunks_exact(2) {
             let nodes = self.cut(ends[0], ends[1]);
             for pair in nodes.windows(2) {
                 // The face is on the side of greater x at the cut, and of lesser x one turn on.
@@ -268,7 +265,7 @@ impl Unroller<'_> {
                 (share, place)
             }));
         }
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        stops.order_by(|a, b| a.0.total_cmp(&b.0));
         let mut nodes: Vec<Node> = Vec::new();
         for pair in stops.windows(2) {
             let (start, step) = (pair[0].1, pair[1].1 - pair[0].1);
@@ -328,6 +325,25 @@ fn climb(rings: &[Ring], x: usize, at: f64) -> f64 {
     near.map(|[a, b]| (b.place - a.place)[1 - x].abs()).sum()
 }
 
+/// Where to cut a band: at a node, across as few rings as may be, and not along one.
+fn best_cut(rings: &[Ring], x: usize) -> Option<f64> {
+    let starts = rings[0]
+        .nodes
+        .iter()
+        .step_by(rings[0].nodes.len().div_ceil(24))
+        .map(|node| node.place[x] + 1e-7);
+    let mut best: Option<(f64, f64)> = None;
+    for at in starts {
+        let cost = crossings(rings, x, at).len() as f64 + climb(rings, x, at).min(1.0);
+        best = best.filter(|best| best.1 <= cost).or(Some((at, cost)));
+        // No cut does better than to cross two level rails.
+        if cost < 2.0 + 1e-9 {
+            break;
+        }
+    }
+    best.map(|(at, _)| at)
+}
+
 /// For each segment that crosses a line, in any turn: its end nearer the line. Sorted along it.
 fn crossings(rings: &[Ring], x: usize, at: f64) -> Vec<Node> {
     let mut found: Vec<(f64, Node)> = Vec::new();
@@ -343,6 +359,6 @@ fn crossings(rings: &[Ring], x: usize, at: f64) -> Vec<Node> {
             ));
         }
     }
-    found.sort_by(|a, b| a.0.total_cmp(&b.0));
+    found.order_by(|a, b| a.0.total_cmp(&b.0));
     found.into_iter().map(|(_, node)| node).collect()
 }

@@ -1,7 +1,6 @@
 //! Meshes a body: samples each edge once, meshes the faces in parallel, gives the faces the extra
 //! samples that they ask for, and winds each shell one way.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::budget::WorkBudget;
@@ -16,7 +15,8 @@ use crate::faces::sizing::Sizing;
 use crate::faces::topology::body::Body;
 use crate::faces::topology::edge::Edge;
 use crate::faces::topology::face::SewnFace;
-use crate::progress::Progress;
+use crate::support::parallel::prelude::*;
+use crate::support::progress::Progress;
 
 /// The most times that boundaries are looked over before their faces are tried.
 const OUTLINE_ROUNDS: usize = 4;

@@ -1,12 +1,12 @@
 //! The one limit on the work of meshing a body. Everything that could go on without end asks it.
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use crate::faces::geometry::chart::bending;
 use crate::faces::sizing::Sizing;
 use crate::faces::topology::body::Body;
 use crate::faces::topology::face::SewnFace;
+use crate::support::parallel::prelude::*;
 use crate::{Bounds, Error};
 
 /// The most triangles that the faces of one body may be expected to make. They take 200 bytes each.

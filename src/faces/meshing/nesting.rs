@@ -1,13 +1,13 @@
 //! Which shells of a body lie inside which others.
 
 use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
-use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::face_mesh::FaceMesh;
 use crate::Bounds;
 use crate::faces::topology::body::Body;
+use crate::support::parallel::prelude::*;
 
 /// The points of a shell that must be inside another. Shells that only overlap have some outside.
 const PROBES: usize = 24;

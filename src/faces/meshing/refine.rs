@@ -1,7 +1,6 @@
 //! Adds points to a face's triangulation until every triangle passes, after Chew and Ruppert.
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use spade::{PositionInTriangulation, Triangulation};
 
@@ -23,6 +22,8 @@ use crate::faces::outline;
 use crate::faces::sizing::Sizing;
 use crate::faces::topology::body::Body;
 use crate::faces::topology::face::SewnFace;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
 
 /// After so many tries of a body, no more edges are split for steep triangles.
 const ROUNDS_FOR_ANGLE: usize = 3;
@@ -252,7 +253,7 @@ impl Attempt<'_> {
                 _ => verdicts.set(domain, triangle, verdict),
             }
         }
-        failed.sort_by(|a, b| b.0.total_cmp(&a.0));
+        failed.order_by(|a, b| b.0.total_cmp(&a.0));
         let before = domain.mesh.num_vertices();
         for (_, triangle, vertices) in failed {
             if sorted(domain.vertices(triangle)) != sorted(vertices) {

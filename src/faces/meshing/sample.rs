@@ -5,6 +5,7 @@ use glam::DVec3;
 use crate::MAX_SEGMENTS;
 use crate::faces::geometry::path::{Path, turn};
 use crate::faces::sizing::Sizing;
+use crate::support::order::Order;
 
 /// An edge takes this share of the tolerance, since the triangles on it must fit too.
 const SHARE: f64 = 0.76;
@@ -35,7 +36,7 @@ pub(crate) fn sample(
         .filter(|&t| range[0] + margin < t && t < range[1] - margin)
         .collect();
     stops.extend(range);
-    stops.sort_by(f64::total_cmp);
+    stops.order_by(f64::total_cmp);
     stops.dedup_by(|a, b| *a - *b < margin);
     let (mut parameters, mut error) = (vec![range[0]], 0.0_f64);
     for pair in stops.windows(2) {

@@ -1,13 +1,13 @@
 //! Winds each shell of a meshed body one way, and finds where the result is open.
 
-use rayon::prelude::*;
-
 use super::face_mesh::FaceMesh;
 use super::nesting::{Shell, depths};
 use crate::faces::domain::node::Key;
 use crate::faces::outline::ClosedShell;
 use crate::faces::topology::body::Body;
-use crate::sets::windings;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::windings;
 
 /// A segment of a face's border: its ends in order, the face, and whether it runs forwards.
 type Side = ([Key; 2], u32, bool);
@@ -29,7 +29,7 @@ pub(super) fn orient(body: &Body, meshes: &mut [FaceMesh], error: f64) -> Vec<([
 
     let mut members: Vec<usize> =
         (0..meshes.len()).filter(|&face| !meshes[face].triangles.is_empty()).collect();
-    members.sort_by_key(|&face| roots[face] / 2);
+    members.order_by_key(|&face| roots[face] / 2);
     let mut is_open = vec![false; meshes.len()];
     for group in groups() {
         for &(_, face, _) in group {

@@ -5,6 +5,7 @@ use glam::{DVec2, DVec3};
 use super::face_mesh::FaceVertex;
 use crate::faces::geometry::chart::Chart;
 use crate::faces::geometry::path::Path;
+use crate::support::order::Order;
 
 /// How far a side's curve may be from its edge, along the surface, as a share of its length.
 const MISFIT: f64 = 2e-3;
@@ -123,7 +124,7 @@ impl Side {
             .filter(|(share, _)| (2.0 * BESIDE..1.0 - 2.0 * BESIDE).contains(share))
             .chain([0.0, BESIDE, 1.0 - BESIDE, 1.0].map(at))
             .collect();
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points.order_by(|a, b| a.0.total_cmp(&b.0));
         // The vertices may be a gap away from the curve's ends.
         let gaps = [ends[0] - points[0].1, ends[1] - points[points.len() - 1].1];
         points

@@ -1,3 +1,5 @@
+//! Remembers which triangles have been judged, and how.
+
 use spade::Triangulation;
 
 use crate::faces::domain::delaunay::{Domain, Handle, Triangle};

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::DVec3;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edge::{Coedge, Edge};
 use super::face::{SewnFace, UnsewnFace};
 use super::sew::Sewing;
 use crate::faces::geometry::path::Path;
-use crate::sets::Sets;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::Sets;
 use crate::{Bounds, Curve, Face, Trim};
 
 #[derive(Debug)]
@@ -76,7 +77,7 @@ impl Body {
         let mut pairs: Vec<[u32; 2]> = (edges.iter().filter(|edge| edge.uses > 0))
             .map(|&Edge { ends: [a, b], .. }| [a.min(b), a.max(b)])
             .collect();
-        pairs.sort_unstable();
+        pairs.order();
         let repeated = pairs.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
         let lenses = repeated.flat_map(|[a, b]| [[a, b], [b, a]]).collect();
         let mut body =

@@ -7,14 +7,15 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use rustc_hash::FxHashMap;
 
 use super::edge::{Coedge, Edge, ParameterCurves};
 use crate::faces::geometry::path::Path;
-use crate::sets::Sets;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::Sets;
 
 /// The most neighbours that one vertex or edge is compared with, which bounds the time.
 const MAX_CANDIDATES: usize = 64;
@@ -127,7 +128,7 @@ impl Sewing {
 
     fn free_vertices(&mut self) -> Vec<u32> {
         let mut all: Vec<u32> = self.free().into_iter().flat_map(|edge| self.ends(edge)).collect();
-        all.sort_unstable();
+        all.order();
         all.dedup();
         all
     }
@@ -200,7 +201,7 @@ impl Sewing {
                 .collect::<Vec<_>>()
         };
         let mut cuts: Vec<(usize, f64, u32)> = free.par_iter().flat_map_iter(junctions).collect();
-        cuts.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        cuts.order_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         for cuts in cuts.chunk_by(|a, b| a.0 == b.0) {
             let mut rest = cuts[0].0;
             for &(_, t, vertex) in cuts {
@@ -227,7 +228,7 @@ impl Sewing {
         let mut free: Vec<([u32; 2], usize)> =
             self.free().into_iter().map(|edge| (self.ends(edge), edge)).collect();
         let unordered = |&([a, b], _): &([u32; 2], usize)| (a.min(b), a.max(b));
-        free.sort_by_key(unordered);
+        free.order_by_key(unordered);
         let mut candidates: Vec<[([u32; 2], usize); 2]> = Vec::new();
         for group in free
             .chunk_by(|a, b| unordered(a) == unordered(b))
@@ -249,7 +250,7 @@ impl Sewing {
             candidates.par_iter().filter_map(compare).collect();
         // Where solids touch, several edges fit equally well. Files list each solid's faces together,
         // so each edge takes an earlier one that is still free.
-        pairs.sort_by(|a, b| a.0.max(exact).total_cmp(&b.0.max(exact)).then(a.2.cmp(&b.2)));
+        pairs.order_by(|a, b| a.0.max(exact).total_cmp(&b.0.max(exact)).then(a.2.cmp(&b.2)));
         for (gap, a, b, reversed) in pairs {
             if [a, b]
                 .iter()

@@ -10,6 +10,7 @@ use super::style::{Body, Override, Repainted, Source, Style, Target};
 use super::{MAX_DEPTH, MAX_OBJECTS, MAX_PLACED};
 use crate::formats::Fault;
 use crate::formats::error::quoted;
+use crate::support::order::Order;
 use crate::{Object, Shape};
 
 /// The most times that an override is compared with a face.
@@ -235,7 +236,7 @@ impl Placer<'_> {
             let found = self.assembly.overrides.get(&self.path[level..]);
             all.extend(found.into_iter().flatten().map(|&each| (level, each)));
         }
-        all.sort_by_key(|&(level, _)| Reverse(level));
+        all.order_by_key(|&(level, _)| Reverse(level));
         all
     }
 }

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use crate::sets::Sets;
+use crate::support::sets::Sets;
 use crate::{Bounds, Curve};
 
 /// Gaps below this fraction of a loop's size are rounding.

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::support::parallel;
+
 /// On a cache line of its own, so that threads do not wait for each other.
 #[derive(Default)]
 #[repr(align(128))]
@@ -19,14 +21,14 @@ impl Steps {
     pub fn new(limit: u64) -> Self {
         Self {
             limit,
-            counts: (0..=rayon::current_num_threads()).map(|_| Count::default()).collect(),
+            counts: (0..=parallel::current_num_threads()).map(|_| Count::default()).collect(),
         }
     }
 
     /// Counts some steps, and says whether they are allowed.
     #[inline]
     pub fn take(&self, steps: u64) -> bool {
-        let own = rayon::current_thread_index().and_then(|thread| self.counts.get(thread + 1));
+        let own = parallel::current_thread_index().and_then(|thread| self.counts.get(thread + 1));
         let Count(count) = own.unwrap_or(&self.counts[0]);
         let taken = count.load(Ordering::Relaxed).saturating_add(steps);
         count.store(taken, Ordering::Relaxed);

@@ -43,6 +43,68 @@ fn sweep([from, to]: [f64; 2]) -> f64 {
     if is_whole { TAU } else { angle }
 }
 
+/// The points of loops in a frame's coordinates.
+fn local(outlines: &[Vec<DVec3>], frame: &DAffine3) -> impl Iterator<Item = DVec3> + Clone {
+    let inverse = frame.inverse();
+    outlines.iter().flatten().map(move |&point| inverse.transform_point3(point))
+}
+
+/// A whole turn of a profile about a frame's z axis.
+fn lathe(profile: Curve, frame: &DAffine3) -> Result<Surface, Refusal> {
+    let upright = Surface::revolve(&profile, [0.0; 3], [0.0, 0.0, 1.0], 360.0)?;
+    Ok(upright.transformed(&matrix(*frame))?)
+}
+
+/// The stretch of a cone or a cylinder that holds the loops.
+fn cone(
+    frame: &DAffine3,
+    [radius, slope]: [f64; 2],
+    outlines: &[Vec<DVec3>],
+    margin: f64,
+) -> Result<Surface, Refusal> {
+    // A nearly flat cone has all its points at one height, so each is dropped onto the
+    // generator, and the margin is along that.
+    let side = local(outlines, frame).map(|point| radius + slope * point.z).sum::<f64>().signum();
+    let height = |point: DVec3| {
+        (point.z + slope * (side * point.xy().length() - radius)) / (1.0 + slope * slope)
+    };
+    let margin = margin / slope.hypot(1.0);
+    let ([mut low, mut high], apex) =
+        (range(local(outlines, frame).map(height), margin)?, -radius / slope);
+    // Loops that wind round the axis an odd number of times enclose the apex.
+    let has_apex = outlines.iter().filter(|outline| winds(outline, frame)).count() % 2 == 1;
+    if apex.is_finite() && (has_apex || (low - margin..=high + margin).contains(&apex)) {
+        *if apex < 0.5 * (low + high) { &mut low } else { &mut high } = apex;
+    }
+    lathe(
+        Curve::bezier(
+            [low, high].map(|z| [if z == apex { 0.0 } else { radius + slope * z }, 0.0, z]),
+        )?,
+        frame,
+    )
+}
+
+/// The sheet of a torus or a sphere that holds the loops.
+fn torus(
+    frame: &DAffine3,
+    [major, minor]: [f64; 2],
+    outlines: &[Vec<DVec3>],
+) -> Result<Surface, Refusal> {
+    // A tube that crosses the axis has an outer and an inner sheet; the loops are on one.
+    let misfit = |sign: f64| {
+        local(outlines, frame)
+            .map(|point| ((sign * point.xy().length() - major).hypot(point.z) - minor.abs()).abs())
+            .sum::<f64>()
+    };
+    let crossing = (-major / minor).acos().to_degrees();
+    let degrees = match crossing.is_nan() {
+        true => [-180.0, 180.0],
+        false if major != 0.0 && misfit(-1.0) < misfit(1.0) => [crossing, 360.0 - crossing],
+        false => [-crossing, crossing],
+    };
+    lathe(Curve::arc([major, 0.0, 0.0], [[minor, 0.0, 0.0], [0.0, 0.0, minor]], degrees)?, frame)
+}
+
 impl BasisSurface {
     /// The surface moved along its normal; exactly, where it stays of its kind.
     pub fn offset(self, distance: f64) -> Self {
@@ -97,78 +159,23 @@ impl BasisSurface {
     pub fn surface(&self, outlines: &[Vec<DVec3>]) -> Result<Surface, Refusal> {
         let points = || outlines.iter().flatten().copied();
         let margin = MARGIN * crate::Bounds::around(points()).diagonal();
-        let local = |frame: &DAffine3| {
-            points().map({
-                let inverse = frame.inverse();
-                move |point| inverse.transform_point3(point)
-            })
-        };
-        let lathe = |profile: Curve, frame: &DAffine3| {
-            Surface::revolve(&profile, [0.0; 3], [0.0, 0.0, 1.0], 360.0)?
-                .transformed(&matrix(*frame))
-        };
         let reach = |from: DVec3| points().map(|point| point.distance(from)).fold(0.0, f64::max);
         Ok(match self {
             Self::Spline(surface) => surface.clone(),
             Self::Plane(frame) => {
                 let (xs, ys) = (
-                    range(local(frame).map(|point| point.x), margin)?,
-                    range(local(frame).map(|point| point.y), margin)?,
+                    range(local(outlines, frame).map(|point| point.x), margin)?,
+                    range(local(outlines, frame).map(|point| point.y), margin)?,
                 );
                 Surface::bezier(
                     [1, 1],
                     [0, 1, 2, 3].map(|k| self.point(DVec2::new(xs[k % 2], ys[k / 2])).to_array()),
                 )?
             }
-            &Self::Cone { ref frame, radius, slope } => {
-                // A nearly flat cone has all its points at one height, so each is dropped onto the
-                // generator, and the margin is along that.
-                let side = local(frame).map(|point| radius + slope * point.z).sum::<f64>().signum();
-                let height = |point: DVec3| {
-                    (point.z + slope * (side * point.xy().length() - radius))
-                        / (1.0 + slope * slope)
-                };
-                let margin = margin / slope.hypot(1.0);
-                let ([mut low, mut high], apex) =
-                    (range(local(frame).map(height), margin)?, -radius / slope);
-                // Loops that wind round the axis an odd number of times enclose the apex.
-                let has_apex =
-                    outlines.iter().filter(|outline| winds(outline, frame)).count() % 2 == 1;
-                if apex.is_finite() && (has_apex || (low - margin..=high + margin).contains(&apex))
-                {
-                    *if apex < 0.5 * (low + high) { &mut low } else { &mut high } = apex;
-                }
-                lathe(
-                    Curve::bezier(
-                        [low, high]
-                            .map(|z| [if z == apex { 0.0 } else { radius + slope * z }, 0.0, z]),
-                    )?,
-                    frame,
-                )?
+            Self::Cone { frame, radius, slope } => {
+                cone(frame, [*radius, *slope], outlines, margin)?
             }
-            &Self::Torus { ref frame, major, minor } => {
-                // A tube that crosses the axis has an outer and an inner sheet; the loops are on one.
-                let misfit = |sign: f64| {
-                    local(frame)
-                        .map(|point| {
-                            ((sign * point.xy().length() - major).hypot(point.z) - minor.abs())
-                                .abs()
-                        })
-                        .sum::<f64>()
-                };
-                let crossing = (-major / minor).acos().to_degrees();
-                let degrees = match crossing.is_nan() {
-                    true => [-180.0, 180.0],
-                    false if major != 0.0 && misfit(-1.0) < misfit(1.0) => {
-                        [crossing, 360.0 - crossing]
-                    }
-                    false => [-crossing, crossing],
-                };
-                lathe(
-                    Curve::arc([major, 0.0, 0.0], [[minor, 0.0, 0.0], [0.0, 0.0, minor]], degrees)?,
-                    frame,
-                )?
-            }
+            Self::Torus { frame, major, minor } => torus(frame, [*major, *minor], outlines)?,
             Self::Revolution(profile, frame) => {
                 let curve = match profile {
                     BasisCurve::Line(..) => revolved_line(profile, frame, outlines, margin)?,

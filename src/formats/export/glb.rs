@@ -10,10 +10,10 @@ use serde_json::{Value, json};
 use super::chunk::{Chunk, Column, Tables};
 use super::weld::{Likeness, Welder};
 use super::{Output, Writer, Written};
-use crate::color::linear;
 use crate::formats::WriteError;
 use crate::plan::Layout;
 use crate::stream::Piece;
+use crate::support::color::linear;
 
 /// glTF's codes for kinds of primitive.
 const LINES: u32 = 1;
@@ -104,6 +104,27 @@ impl<'a> Glb<'a> {
         }
     }
 
+    /// Puts the roots under nodes that give them glTF's axis and unit, and returns the new ones.
+    fn converted(&self, nodes: &mut Vec<Value>, mut roots: Vec<usize>) -> Vec<usize> {
+        let half = std::f64::consts::FRAC_1_SQRT_2;
+        let turn = match self.layout.up {
+            Some(crate::Axis::X) => Some([0.0, 0.0, half, half]),
+            Some(crate::Axis::Z) => Some([-half, 0.0, 0.0, half]),
+            _ => None,
+        };
+        if let Some(rotation) = turn {
+            nodes.push(json!({"name": "y up", "rotation": rotation, "children": roots}));
+            roots = vec![nodes.len() - 1];
+        }
+        if let Some(metres) = self.layout.unit {
+            nodes.push(
+                json!({"name": "metres", "scale": [metres, metres, metres], "children": roots}),
+            );
+            roots = vec![nodes.len() - 1];
+        }
+        roots
+    }
+
     /// The nodes, meshes and materials. `described` has each primitive's accessors.
     fn scene(&self, described: &[Value], written: &mut Written) -> Value {
         let (objects, mut meshes, mut materials) = (&self.layout.objects, Vec::new(), Vec::new());
@@ -179,22 +200,7 @@ impl<'a> Glb<'a> {
         {
             node["children"] = children.into();
         }
-        let half = std::f64::consts::FRAC_1_SQRT_2;
-        let turn = match self.layout.up {
-            Some(crate::Axis::X) => Some([0.0, 0.0, half, half]),
-            Some(crate::Axis::Z) => Some([-half, 0.0, 0.0, half]),
-            _ => None,
-        };
-        if let Some(rotation) = turn {
-            nodes.push(json!({"name": "y up", "rotation": rotation, "children": roots}));
-            roots = vec![nodes.len() - 1];
-        }
-        if let Some(metres) = self.layout.unit {
-            nodes.push(
-                json!({"name": "metres", "scale": [metres, metres, metres], "children": roots}),
-            );
-            roots = vec![nodes.len() - 1];
-        }
+        let roots = self.converted(&mut nodes, roots);
         json!({"scene": 0, "scenes": [{"nodes": roots}], "nodes": nodes, "meshes": meshes, "materials": materials})
     }
 }

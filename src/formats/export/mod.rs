@@ -16,6 +16,7 @@ use super::WriteError;
 use super::replace::{destination, replace_file};
 use crate::Stream;
 use crate::stream::Piece;
+use crate::support::waiting::blocking;
 
 /// A format that meshes are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -88,6 +89,9 @@ pub struct Written {
     pub warnings: Vec<String>,
 }
 
+/// A browser has none, so there everything waits in memory.
+const HAS_FILES: bool = !cfg!(target_family = "wasm");
+
 /// What a file is written to. Headers are filled in last.
 trait Sink: Write + Seek {}
 impl<T: Write + Seek> Sink for T {}
@@ -96,7 +100,18 @@ type Output<'a> = BufWriter<&'a mut dyn Sink>;
 
 /// Bytes that wait their turn: in memory up to 8 MiB, and beyond that in a file in the folder.
 fn spool(folder: &Path) -> tempfile::SpooledTempFile {
-    tempfile::spooled_tempfile_in(8 << 20, folder)
+    tempfile::spooled_tempfile_in(if HAS_FILES { 8 << 20 } else { usize::MAX }, folder)
+}
+
+/// The bytes that a folder has room for.
+#[cfg(not(target_family = "wasm"))]
+fn free_space(folder: &Path) -> Option<u64> {
+    fs4::available_space(folder).ok()
+}
+
+#[cfg(target_family = "wasm")]
+fn free_space(_: &Path) -> Option<u64> {
+    None
 }
 
 /// One format's writer.
@@ -153,8 +168,8 @@ impl Export {
         mut progress: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Written, WriteError> {
         let folder = destination(path.as_ref()).0;
-        self.check(&stream, fs4::available_space(&folder).ok())?;
-        replace_file(path, |file| self.send(stream, file, &folder, &mut progress))
+        self.check(&stream, free_space(&folder))?;
+        replace_file(path, |file| blocking(self.send(stream, file, &folder, &mut progress)))
     }
 
     /// Like [`Self::save`], to a writer, which gets nothing until the whole file is made. A large one
@@ -175,11 +190,24 @@ impl Export {
     /// assert!(memory.starts_with(b"glTF"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn write(&self, stream: Stream, mut out: impl Write) -> Result<Written, WriteError> {
+    pub fn write(&self, stream: Stream, out: impl Write) -> Result<Written, WriteError> {
+        blocking(self.write_async(stream, out))
+    }
+
+    /// Like [`Self::write`], for a stream from a browser's device too.
+    ///
+    /// # Errors
+    /// As for [`Self::write`].
+    pub async fn write_async(
+        &self,
+        stream: Stream,
+        mut out: impl Write,
+    ) -> Result<Written, WriteError> {
         self.check(&stream, None)?;
-        let folder = std::env::temp_dir();
+        let folder = if HAS_FILES { std::env::temp_dir() } else { Default::default() };
         let mut whole = spool(&folder);
-        let written = self.send(stream, &mut whole, &folder, &mut |_| ControlFlow::Continue(()))?;
+        let written =
+            self.send(stream, &mut whole, &folder, &mut |_| ControlFlow::Continue(())).await?;
         whole.rewind()?;
         std::io::copy(&mut whole, &mut out)?;
         out.flush()?;
@@ -187,7 +215,7 @@ impl Export {
     }
 
     /// `folder` is for temporary files.
-    fn send(
+    async fn send(
         &self,
         mut stream: Stream,
         sink: &mut dyn Sink,
@@ -207,7 +235,7 @@ impl Export {
             MeshFormat::Svg => Box::new(svg::Svg::new(&layout, size, &mut out)?),
         };
         let (mut written, mut done) = (Written { error: size.error, ..Written::default() }, 0);
-        while let Some(piece) = stream.next_piece().transpose()? {
+        while let Some(piece) = stream.next_piece().await.transpose()? {
             writer.piece(&piece, &mut out, &mut written)?;
             done += piece.mesh.triangles.len() + piece.mesh.lines.len();
             if progress(done as f64 / (size.triangles + size.lines).max(1) as f64).is_break() {
@@ -260,6 +288,10 @@ impl Export {
         }
         if self.format == MeshFormat::Glb && gigabytes(count) > 4.0 {
             return refuse(count, "and glTF holds 4 GB".into());
+        }
+        // There it is held three times, in lists that grow by doubling.
+        if !HAS_FILES && gigabytes(count) > 0.5 {
+            return refuse(count, "and WebAssembly has no memory for that".into());
         }
         // All of glTF's numbers, and half of PLY's, wait in a temporary file beside the output.
         let copies = match self.format {

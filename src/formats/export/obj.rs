@@ -1,12 +1,13 @@
-use std::io::Write;
+//! Wavefront OBJ, with normals and texture coordinates.
 
-use rayon::prelude::*;
+use std::io::Write;
 
 use super::weld::{Likeness, Welder, repeats};
 use super::{Output, Writer, Written, one_line};
 use crate::formats::WriteError;
 use crate::plan::Layout;
 use crate::stream::Piece;
+use crate::support::parallel::{self, prelude::*};
 use crate::{Mesh, Vertex};
 
 /// The vertices whose attributes one thread writes at a time.
@@ -131,13 +132,13 @@ impl Writer for Obj<'_> {
         let count = piece.mesh.triangles.as_flattened().iter().max().map_or(0, |last| last + 1);
         let mut elements: Vec<Vec<u8>> = Vec::new();
         // Elements take one thread. Attributes go out meanwhile, since they come first in the file.
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| elements = self.elements(piece, written));
+        let write_attributes = || {
             piece.mesh.vertices[..count as usize].chunks(BATCHES * BATCH).try_for_each(|vertices| {
                 let texts: Vec<Vec<u8>> = vertices.par_chunks(BATCH).map(attributes).collect();
                 texts.iter().try_for_each(|text| out.write_all(text))
             })
-        })?;
+        };
+        parallel::beside(write_attributes, || elements = self.elements(piece, written))?;
         self.attributes += count;
         Ok(elements.iter().try_for_each(|text| out.write_all(text))?)
     }

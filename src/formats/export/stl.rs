@@ -1,3 +1,5 @@
+//! Binary STL.
+
 use std::io::{Seek, SeekFrom, Write};
 
 use glam::{DVec3, Vec3};
@@ -6,6 +8,7 @@ use super::{Output, Writer, Written, one_line};
 use crate::formats::WriteError;
 use crate::plan::Layout;
 use crate::stream::Piece;
+use crate::support::parallel;
 use crate::{Mesh, Size};
 
 const HEADER: usize = 80;
@@ -61,10 +64,10 @@ impl Writer for Stl {
         let mut batches = mesh.triangles.chunks(BATCH);
         encode(mesh, batches.next().unwrap_or_default(), &mut ready);
         for batch in batches {
-            rayon::in_place_scope(|scope| {
-                scope.spawn(|_| encode(mesh, batch, &mut next));
-                out.write_all(ready.as_flattened())
-            })?;
+            parallel::beside(
+                || out.write_all(ready.as_flattened()),
+                || encode(mesh, batch, &mut next),
+            )?;
             written.triangles += ready.len() as u64;
             std::mem::swap(&mut ready, &mut next);
         }

@@ -18,7 +18,8 @@ use super::cad::{
 };
 use super::error::Refusal;
 use super::{Document, Fault, Format};
-use crate::progress::Progress;
+use crate::support::order::Order;
+use crate::support::progress::Progress;
 use crate::{Axis, Face, Model, Object, Part, Shape};
 use entity::{Directory, Entity};
 use structure::{Member, Structure, group_name};
@@ -109,7 +110,7 @@ impl Reader {
         is_subfigure: bool,
         progress: &Progress<'_>,
     ) -> Definition {
-        members.sort_by_key(|member| (rank(member.entity), member.entity.is_dependent));
+        members.order_by_key(|member| (rank(member.entity), member.entity.is_dependent));
         let mut definition = Definition::default();
         let (mut loose, mut objects) = ([Vec::<Face>::new(), Vec::new()], BTreeMap::new());
         // What a subfigure lists is its own, even if a shape in another has used it.

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use crate::formats::Fault;
 use crate::formats::error::{Refusal, quoted};
 use crate::formats::text::{Comma, lines, whole_number};
+use crate::support::parallel::prelude::*;
 
 pub(super) struct Entry {
     /// The number of its first directory line, by which others refer to it.
@@ -99,8 +99,8 @@ fn string_length(text: &str, count: usize, delimiters: [char; 2]) -> usize {
 
 /// A file in which a line ends inside a character is not UTF-8, though its strings are once joined.
 fn mended(text: &str) -> Box<str> {
-    let (bytes, _, is_lossy) = encoding_rs::WINDOWS_1252.encode(text);
-    std::str::from_utf8(&bytes).ok().filter(|_| !is_lossy).unwrap_or(text).into()
+    let bytes = crate::formats::code_pages::to_windows(text).unwrap_or_else(|| text.into());
+    std::str::from_utf8(&bytes).unwrap_or(text).into()
 }
 
 /// The fields of one record, up to its end. A blank one is zero, as the standard's defaults mostly are.

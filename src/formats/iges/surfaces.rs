@@ -203,7 +203,9 @@ fn spline(entity: Entity<'_>) -> Result<Surface, Refusal> {
     let (counts, degrees) =
         ([entity.count(1)? + 1, entity.count(2)? + 1], [entity.count(3)?, entity.count(4)?]);
     let (lengths, total) =
-        ([0, 1].map(|axis| counts[axis] + degrees[axis] + 1), counts[0] * counts[1]);
+        ([0, 1].map(|axis| counts[axis] + degrees[axis] + 1), counts[0].saturating_mul(counts[1]));
+    // So many are sure to be refused as missing, and the sums below cannot wrap.
+    let total = total.min(entity.len());
     let weights = 10 + lengths[0] + lengths[1];
     let points = entity.numbers(weights + total, 3 * total)?;
     let along = |axis: usize| {
@@ -223,8 +225,8 @@ fn spline(entity: Entity<'_>) -> Result<Surface, Refusal> {
 fn power_surface(entity: Entity<'_>) -> Result<Surface, Refusal> {
     let (columns, rows) = (entity.count(3)?, entity.count(4)?);
     let (us, vs) = (entity.numbers(5, columns + 1)?, entity.numbers(6 + columns, rows + 1)?);
-    let terms =
-        entity.numbers(7 + columns + rows, 48 * (columns * (rows + 1)).saturating_sub(1))?;
+    let patches = columns.saturating_mul(rows + 1).saturating_sub(1).min(entity.len());
+    let terms = entity.numbers(7 + columns + rows, patches.saturating_mul(48))?;
     let term = |index: usize| {
         let (i, j) = (index % (4 * columns), index / (4 * columns));
         let scale = (us[i / 4 + 1] - us[i / 4]).powi(i as i32 % 4)

@@ -89,6 +89,16 @@ impl Element {
             .map_or(Ok(knots.clone()), |[a, b]| knots.clone().restricted(a.min(b), a.max(b)))
     }
 
+    /// The points that its pieces have in Bézier form, if it is in a basis that must be converted.
+    pub fn bezier_points(&self, attributes: &Attributes, is_surface: bool) -> usize {
+        let along = |axis: usize| {
+            attributes.basis(axis).ok()??;
+            let pieces = self.parameters(axis).ok()?.len().saturating_sub(1);
+            Some(pieces.saturating_mul(attributes.degree(axis).unwrap_or(3) + 1))
+        };
+        along(0).unwrap_or(0).saturating_mul(if is_surface { along(1).unwrap_or(0) } else { 1 })
+    }
+
     pub fn curve(&self, attributes: &Attributes) -> Result<Curve, Refusal> {
         let weights = attributes.rational.then_some(&self.weights[..]);
         let mut curve = match attributes.basis(0)? {
@@ -125,11 +135,12 @@ impl Element {
                     Ok((self.parameters(axis)?.len() + 2 * usize::from(shortened))
                         .saturating_sub(attributes.degree(axis)? + 1))
                 };
-                let shortened = count(0, true)? * count(1, true)? == self.points.len();
+                let shortened =
+                    count(0, true)?.saturating_mul(count(1, true)?) == self.points.len();
                 let (u, v) =
                     (self.knots(attributes, 0, shortened)?, self.knots(attributes, 1, shortened)?);
                 let (columns, rows, found) = (u.point_count(), v.point_count(), self.points.len());
-                if columns * rows != found {
+                if columns.saturating_mul(rows) != found {
                     return Err(Refusal(format!(
                         "the knots call for {columns} by {rows} control points, but {found} are listed"
                     )));

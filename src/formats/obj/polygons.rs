@@ -6,8 +6,9 @@ use super::statements::Statement;
 use crate::formats::Fault;
 use crate::formats::error::quoted;
 use crate::formats::text::whole_number;
-use crate::sets::Sets;
-use crate::{Boundary, Cage, Object, SplineError};
+use crate::support::order::Order;
+use crate::support::sets::Sets;
+use crate::{BoundaryRule, Cage, Object, SplineError};
 
 struct Polygon {
     line: usize,
@@ -36,7 +37,7 @@ pub(super) struct Polygons {
     creases: Vec<Tag<[usize; 2]>>,
     corners: Vec<Tag<usize>>,
     holes: Vec<Tag<usize>>,
-    boundary: Boundary,
+    boundary: BoundaryRule,
     /// The first line of each.
     warnings: BTreeMap<String, usize>,
 }
@@ -145,9 +146,9 @@ impl Polygons {
             })),
             "interpolateboundary" => {
                 self.boundary = match indices()?[..] {
-                    [0] => Boundary::None,
-                    [1] => Boundary::EdgesAndCorners,
-                    [2] => Boundary::Edges,
+                    [0] => BoundaryRule::None,
+                    [1] => BoundaryRule::EdgesAndCorners,
+                    [2] => BoundaryRule::Edges,
                     _ => return Err(statement.fault("the rule of the boundary must be 0, 1 or 2")),
                 }
             }
@@ -171,7 +172,7 @@ impl Polygons {
         warnings: &mut Vec<Fault>,
     ) -> Result<Vec<Object>, Fault> {
         let mut found = Vec::from_iter(std::mem::take(&mut self.warnings));
-        found.sort_by_key(|&(_, line)| line);
+        found.order_by_key(|&(_, line)| line);
         warnings.extend(found.into_iter().map(|(warning, line)| Fault::at(line, warning)));
         let (mut sets, mut owners) = (Sets::new(self.names.len()), vec![None; points.len()]);
         for face in &self.faces {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::element::{Attributes, Element, Family};
 use super::polygons::Polygons;
 use super::statements::{Statement, statements};
+use crate::formats::allowance::Allowance;
 use crate::formats::error::{Refusal, quoted};
 use crate::formats::regions::{self, Loop, Region};
 use crate::formats::{Document, Fault, Format, Options};
@@ -34,6 +35,10 @@ const WITHOUT_SHAPE: [&str; 20] = [
     "scrv",
 ];
 
+/// What a file may make, beyond a control point for each of its bytes.
+const SPARE_POINTS: usize = 4_000_000;
+const TOO_MANY: &str = "the file makes over 4 million more control points than it has bytes";
+
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Curve,
@@ -62,6 +67,8 @@ struct Reader {
     name: String,
     has_object_names: bool,
     lacks_end: bool,
+    /// The control points that copies of trims, and pieces in other bases, may still make.
+    spare_points: Allowance,
     warnings: Vec<Fault>,
     /// For each keyword that was skipped: its first line, and how often it came.
     skipped: BTreeMap<String, (usize, usize)>,
@@ -69,7 +76,9 @@ struct Reader {
 
 pub(in crate::formats) fn read(text: &str, options: &Options) -> Result<Document, Fault> {
     let polygons = options.subdivision.then(Polygons::default);
-    let mut reader = Reader { name: options.name.clone(), polygons, ..Reader::default() };
+    let spare_points = Allowance::new(SPARE_POINTS + text.len());
+    let mut reader =
+        Reader { name: options.name.clone(), polygons, spare_points, ..Reader::default() };
     for statement in statements(text)? {
         reader.statement(&statement)?;
     }
@@ -237,9 +246,11 @@ impl Reader {
         };
         let piece = |&[start, end, curve]: &[&str; 3]| {
             let (start, end) = (statement.number(start)?, statement.number(end)?);
-            let part = statement
-                .resolve(curve, &self.trims, "'curv2' curve")?
-                .between(start.min(end), start.max(end));
+            let whole = statement.resolve(curve, &self.trims, "'curv2' curve")?;
+            if !self.spare_points.spend(whole.points().len()) {
+                return Err(statement.fault(TOO_MANY));
+            }
+            let part = whole.between(start.min(end), start.max(end));
             part.and_then(|part| if start > end { part.reversed() } else { Ok(part) })
                 .map_err(|error| statement.fault(error))
         };
@@ -278,6 +289,9 @@ impl Reader {
     fn add(&mut self, open: &Open, attributes: &Attributes) -> Result<(), Fault> {
         let refused = |refusal: Refusal| Fault::at(open.line, refusal.0);
         let Open { kind, line, element } = open;
+        if !self.spare_points.spend(element.bezier_points(attributes, open.kind == Kind::Surface)) {
+            return Err(refused(Refusal(TOO_MANY.into())));
+        }
         let shapes: Vec<Shape> = match (kind, &element.loops[..]) {
             (Kind::Trim, []) => {
                 self.trims.push(element.curve(attributes).map_err(refused)?);

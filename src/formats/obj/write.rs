@@ -6,7 +6,7 @@ use glam::{DMat4, DVec4};
 
 use crate::formats::export::one_line;
 use crate::formats::regions::{self, Loop};
-use crate::{Boundary, Cage, Curve, Face, Knots, Model, Shape, Surface, Triangles, Trim};
+use crate::{BoundaryRule, Cage, Curve, Face, Knots, Model, Shape, Surface, Triangles, Trim};
 
 /// Writes the model's curves and surfaces exactly, and returns warnings about what OBJ cannot hold.
 ///
@@ -72,7 +72,7 @@ struct Writer<W: Write> {
     points: usize,
     faces: usize,
     /// The first cage's, which a file has for all.
-    boundary: Option<Boundary>,
+    boundary: Option<BoundaryRule>,
 }
 
 fn spaced(numbers: impl IntoIterator<Item = f64>) -> String {
@@ -226,7 +226,7 @@ impl<W: Write> Writer<W> {
             }
         }
         if face.reversed {
-            self.surface(&regions::turned_over(&face.surface).map_err(io::Error::other)?, &body)
+            self.surface(&face.surface.transposed().map_err(io::Error::other)?, &body)
         } else {
             self.surface(&face.surface, &body)
         }

@@ -4,12 +4,11 @@ use std::alloc::System;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::decimal;
 use crate::formats::Fault;
 use crate::formats::text::{Comma, blocks, lines};
 use crate::spline::{Points, Slab};
+use crate::support::parallel::prelude::*;
 
 /// The bytes of text in a block. Its numbers stay in memory until the last of its patches is dropped.
 const BLOCK: usize = 1 << 20;

@@ -336,7 +336,11 @@ impl Buffer<'_> {
     pub fn bytes(&self, owner: usize) -> Result<Vec<u8>, Refusal> {
         let limit = MAX_INFLATION.saturating_mul(owner).saturating_add(SMALL_BUFFER);
         ensure(self.size <= limit, "its compressed data would inflate beyond the limit")?;
-        let mut bytes = Vec::with_capacity(self.size);
+        let mut bytes: Vec<u8> = Vec::new();
+        ensure(
+            bytes.try_reserve_exact(self.size).is_ok(),
+            "there is no memory to inflate its data",
+        )?;
         if self.is_deflated {
             let mut inflated =
                 flate2::bufread::ZlibDecoder::new(self.stored).take(self.size as u64);

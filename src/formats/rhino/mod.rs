@@ -14,12 +14,12 @@ mod tables;
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DVec3};
-use rayon::prelude::*;
 
 use super::cad::Steps;
 use super::error::Refusal;
 use super::{Document, Fault, Format};
-use crate::progress::Progress;
+use crate::support::parallel::prelude::*;
+use crate::support::progress::Progress;
 use crate::{Axis, Model};
 use chunk::{Archive, Chunk};
 use object::{LIGHT, Record, Skipped};

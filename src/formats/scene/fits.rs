@@ -2,11 +2,11 @@
 
 use std::f64::consts::GOLDEN_RATIO;
 
-use rayon::prelude::*;
-
 use super::build::Builder;
 use super::{Form, Scene, TrimForm};
 use crate::formats::error::Refusal;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
 
 /// The most control points that such forms may make between them. A short file could otherwise ask
 /// for any amount of time and memory.
@@ -68,7 +68,7 @@ pub(super) fn foresee(scene: &Scene) -> Result<(), Refusal> {
     let mut sizes: Vec<usize> = sample.par_iter().map(size).collect();
     let known = |form: &&Form| Some(sizes[sample.iter().position(|tried| tried == form)?]);
     check(fits.iter().filter_map(known).sum())?;
-    sizes.sort_unstable();
+    sizes.order();
     // The lower quartile, since a few large fits say nothing of the rest.
     let estimate = sizes[SAMPLE / 4].saturating_mul(fits.len());
     if estimate > MARGIN * MAX_FITTED_POINTS {

@@ -168,7 +168,7 @@ pub enum Form {
         #[serde(default, skip_serializing_if = "is_default")]
         holes: Vec<u32>,
         #[serde(default, skip_serializing_if = "is_default")]
-        boundary: crate::Boundary,
+        boundary: crate::BoundaryRule,
         uvs: Option<Vec<[f32; 2]>>,
         #[serde(default, skip_serializing_if = "is_default")]
         deviation: f64,

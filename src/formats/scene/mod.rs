@@ -7,6 +7,7 @@ mod expression;
 mod fits;
 mod form;
 mod json;
+mod splines;
 
 use glam::{DMat4, DVec3};
 use serde::{Deserialize, Serialize};

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::entity::Entity;
@@ -10,6 +9,8 @@ use super::products::{Products, items};
 use super::tessellated::{self, is_tessellated};
 use super::topology::{Content, Findings, Reader, Role, Scope, Shared, holds_only_faces, is_solid};
 use crate::formats::cad::{Body, Definition, Instance, Style, direct_by_neighbours};
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
 use crate::{Face, Object, Part};
 
 /// Whether an item is a shape even if no representation lists it.
@@ -122,7 +123,7 @@ fn scoped_items<'a>(
             Err(refusal) => reader.findings.failures.push((representation, refusal.0)),
         }
     }
-    all.sort_by_key(|(_, scope)| scope.role == Role::Aspect);
+    all.order_by_key(|(_, scope)| scope.role == Role::Aspect);
     let mut seen: FxHashSet<u64> = FxHashSet::default();
     all.retain(|(item, _)| seen.insert(item.id));
     all

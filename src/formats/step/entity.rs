@@ -1,12 +1,11 @@
 //! Typed access to instances. Every failure says which instance it is about.
 
-use rayon::prelude::*;
-
 use super::exchange::Exchange;
 use super::strings::unescape;
 use super::tape::{Instance, Slot, Tape, Value};
 use crate::formats::cad::{MAX_DEPTH, Source, Steps};
 use crate::formats::error::Refusal;
+use crate::support::parallel::prelude::*;
 
 pub(super) struct File {
     pub exchange: Exchange,

@@ -1,12 +1,12 @@
 //! A whole exchange file: its stretches, parsed in parallel, and the place of each instance.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Stop, Stretch, statements};
 use super::tape::{Instance, Tape};
 use crate::formats::Fault;
-use crate::progress::Progress;
+use crate::support::parallel::{self, prelude::*};
+use crate::support::progress::Progress;
 
 /// The least and the most bytes that one thread parses at a time.
 const STRETCH: [usize; 2] = [1 << 15, 1 << 20];
@@ -45,7 +45,7 @@ impl Lines {
 pub(super) fn parse(text: &str, progress: &Progress<'_>) -> Result<(Exchange, Lines), Fault> {
     let attempt = |source: &str, is_unwrapped: bool| {
         let parse = || Exchange::new(tapes(source, progress)?);
-        match rayon::join(parse, || Lines::new(text, is_unwrapped)) {
+        match parallel::join(parse, || Lines::new(text, is_unwrapped)) {
             (Ok(exchange), lines) => Ok((exchange, lines)),
             (Err((at, cause)), lines) => Err(Fault::at(lines.of(at), cause)),
         }

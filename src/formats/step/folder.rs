@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::formats::{Fault, MAX_FILE_BYTES, read_bytes};
-use crate::progress::Progress;
+use crate::support::order::Order;
+use crate::support::progress::Progress;
 
 /// The most files that one assembly may open.
 const MAX_FILES: usize = 100_000;
@@ -68,7 +69,7 @@ impl Folder {
             let entries = folder.read_dir().into_iter().flatten().flatten();
             let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
             // Among names that differ only in case, the choice must not be the system's.
-            paths.sort_unstable();
+            paths.order();
             let keyed = |path: PathBuf| Some((path.file_name()?.to_str()?.to_lowercase(), path));
             paths.into_iter().filter_map(keyed).collect()
         })

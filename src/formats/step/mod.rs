@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 use super::cad::{Assembly, Instance, MAX_DEPTH, Steps, repair_notice};
 use super::error::quoted;
 use super::{Document, Fault, Format};
-use crate::progress::Progress;
+use crate::support::progress::Progress;
 use crate::{Axis, Model};
 use bodies::Definitions;
 use entity::File;

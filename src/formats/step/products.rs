@@ -7,7 +7,7 @@ use super::entity::Entity;
 use super::units::Units;
 use crate::formats::cad::{Instance, Source, Target};
 use crate::formats::error::Refusal;
-use crate::sets::Sets;
+use crate::support::sets::Sets;
 
 const WITH_TRANSFORMATION: &str = "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION";
 

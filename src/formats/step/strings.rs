@@ -1,13 +1,6 @@
 //! The escapes in the strings of ISO 10303-21.
 
-use encoding_rs::Encoding;
-
-/// The character that `\S\` makes of a byte, in the part of ISO 8859 that `\P` has chosen.
-fn upper_half(byte: u8, part: u8) -> String {
-    let bytes = [byte | 0x80];
-    let page = Encoding::for_label(format!("iso-8859-{part}").as_bytes());
-    page.unwrap_or(encoding_rs::WINDOWS_1252).decode_without_bom_handling(&bytes).0.into()
-}
+use crate::formats::code_pages::from_iso;
 
 /// A string with its escapes undone.
 pub(super) fn unescape(text: &str) -> String {
@@ -41,7 +34,7 @@ pub(super) fn unescape(text: &str) -> String {
         } else if let Some((letter, tail)) =
             after.strip_prefix("S\\").and_then(|run| run.split_at_checked(1))
         {
-            plain.extend(letter.bytes().map(|byte| upper_half(byte, part)));
+            plain.extend(letter.bytes().map(|byte| from_iso(byte | 0x80, part)));
             tail
         } else if let [b'P', letter @ b'A'..=b'I', b'\\', ..] = after.as_bytes() {
             part = 1 + letter - b'A';

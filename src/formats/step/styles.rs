@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::entity::Entity;
 use super::products::Products;
 use crate::formats::cad::{Color, Override, Source, Style, Target};
+use crate::support::order::Order;
 
 const OVERRIDING: &str = "OVER_RIDING_STYLED_ITEM";
 const IN_CONTEXT: &str = "CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM";
@@ -52,7 +53,7 @@ impl Styles {
             .filter(is_styled)
             .map(|&entity| (overriding_depth(entity), entity))
             .collect();
-        styled.sort_by_key(|&(depth, _)| depth);
+        styled.order_by_key(|&(depth, _)| depth);
         // The styled item that says whether an item is shown: one for more than its edges, then
         // one that overrides, then one that is visible.
         let mut deciding: FxHashMap<u64, (bool, usize, bool)> = FxHashMap::default();

@@ -1,6 +1,5 @@
 //! Solids, shells and wireframes: the items of a shape representation.
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::curves::is_curve;
@@ -10,7 +9,8 @@ use super::styles::{Appearance, Styles};
 use super::units::Units;
 use crate::formats::cad::{Source, Style, turned_over};
 use crate::formats::error::Refusal;
-use crate::progress::Progress;
+use crate::support::parallel::prelude::*;
+use crate::support::progress::Progress;
 use crate::{Curve, Face};
 
 const FACES: [&str; 3] = ["ADVANCED_FACE", "FACE_SURFACE", "FACE"];

@@ -4,9 +4,11 @@ use roxmltree::{Document, Node};
 use rustc_hash::FxHashMap;
 use simplecss::{AttributeOperator, PseudoClass, Selector};
 
-use super::notes::{Allowance, Notes};
+use super::notes::Notes;
 use crate::formats::Fault;
+use crate::formats::allowance::Allowance;
 use crate::formats::error::quoted;
+use crate::support::order::Order;
 
 /// simplecss lacks `:root`, so it becomes a test for this attribute, which is as specific.
 const ROOT: &str = "isoparm-root";
@@ -106,7 +108,7 @@ impl Cascade {
                 None => notes.add_case(*node, "a selector is not understood", || quoted(text)),
             }
         }
-        rules.sort_by_cached_key(|(selector, ..)| selector.specificity());
+        rules.order_by_key(|(selector, ..)| selector.specificity());
         let mut by_name: FxHashMap<Option<(char, &str)>, Vec<usize>> = FxHashMap::default();
         for (place, (.., text)) in rules.iter().enumerate() {
             by_name.entry(required_name(text)).or_default().push(place);
@@ -116,11 +118,11 @@ impl Cascade {
             let classes = node.attribute("class").unwrap_or("").split_whitespace();
             let mut names = Vec::from_iter(classes.map(|class| Some(('.', class))));
             names.extend([None, node.attribute("id").map(|id| ('#', id))]);
-            names.sort_unstable();
+            names.order();
             names.dedup();
             let mut candidates: Vec<usize> =
                 names.iter().filter_map(|name| by_name.get(name)).flatten().copied().collect();
-            candidates.sort_unstable();
+            candidates.order();
             let subject = Subject { node, tests: &tests };
             let matching = candidates.iter().filter(|&&rule| rules[rule].0.matches(&subject));
             let blocks: Vec<usize> = matching.map(|&rule| rules[rule].1).collect();

@@ -25,22 +25,6 @@ const PIXEL: f64 = 0.0254 / values::PIXELS_PER_INCH;
 /// The side of the page in a drawing that gives neither a size nor a view box.
 const DEFAULT_SIDE: f64 = 100.0;
 
-fn check_depth(text: &str) -> Result<(), Fault> {
-    let mut depth: usize = 0;
-    for tag in text.split('<').skip(1) {
-        let is_empty = tag.split_once('>').is_some_and(|(inside, _)| inside.ends_with('/'));
-        depth = if tag.starts_with('/') {
-            depth.saturating_sub(1)
-        } else {
-            depth + usize::from(!is_empty && !tag.starts_with(['!', '?']))
-        };
-        if depth > MAX_DEPTH {
-            return Err(Fault::new(format!("elements are nested more than {MAX_DEPTH} deep")));
-        }
-    }
-    Ok(())
-}
-
 /// The size of the page in pixels, and whether it was given in a physical unit.
 fn page(root: Node<'_, '_>, style: &Style) -> (Size, bool) {
     let view = values::view_box(root).map(|view| view.size());
@@ -65,13 +49,15 @@ fn page(root: Node<'_, '_>, style: &Style) -> (Size, bool) {
 }
 
 pub(super) fn read(whole: &str, options: &Options) -> Result<Document, Fault> {
-    check_depth(whole)?;
     let text = whole.trim_start();
     let blank_lines = whole[..whole.len() - text.len()].matches('\n').count();
     let parsing = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
     let xml = roxmltree::Document::parse_with_options(text, parsing).map_err(|error| {
         Fault::at(blank_lines + error.pos().row as usize, format!("the XML is not valid: {error}"))
     })?;
+    if xml.descendants().any(|node| node.ancestors().nth(MAX_DEPTH + 1).is_some()) {
+        return Err(Fault::new(format!("elements are nested more than {MAX_DEPTH} deep")));
+    }
     let (root, notes) = (xml.root_element(), Notes::default());
     if root.tag_name().name() != "svg" {
         let name = super::error::quoted(root.tag_name().name());

@@ -1,11 +1,12 @@
 //! What a drawing loses, and how much work it may ask for.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use roxmltree::Node;
 
 use crate::formats::Fault;
+use crate::support::order::Order;
 
 /// Each kind of loss is told once, at its first place.
 #[derive(Default)]
@@ -28,22 +29,7 @@ impl Notes {
             _ => Fault::at(line(at), format!("{loss}: {case}")),
         };
         let mut warnings: Vec<Fault> = self.0.take().into_iter().map(warning).collect();
-        warnings.sort_by_key(|warning| warning.line);
+        warnings.order_by_key(|warning| warning.line);
         warnings
-    }
-}
-
-/// What is left of a limit. References, selectors and dashes make much from a short file.
-pub(super) struct Allowance(Cell<usize>);
-
-impl Allowance {
-    pub fn new(amount: usize) -> Self {
-        Self(amount.into())
-    }
-
-    /// Whether there was that much. Once there was not, there never is again.
-    pub fn spend(&self, amount: usize) -> bool {
-        self.0.set(self.0.get().saturating_sub(amount));
-        self.0.get() > 0
     }
 }

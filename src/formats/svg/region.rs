@@ -3,10 +3,10 @@
 use glam::{DAffine2, DVec2};
 use kurbo::{Affine, Cap, Join, PathEl, Point, Shape as _, Size, Stroke, StrokeOpts};
 
-use super::notes::Allowance;
 use super::outline::{Outline, Step, spoke};
 use super::style::Style;
 use super::values::{dashes, diagonal, fraction};
+use crate::formats::allowance::Allowance;
 use crate::formats::error::Refusal;
 use crate::formats::pen::Pen;
 use crate::{Fill, FillRule, Shape};

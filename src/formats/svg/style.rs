@@ -7,8 +7,9 @@ use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 use super::css::{Cascade, pieces};
-use super::notes::{Allowance, Notes};
+use super::notes::Notes;
 use super::values::{dashes, fraction, length, radians, transform};
+use crate::formats::allowance::Allowance;
 use crate::formats::error::quoted;
 
 /// The font size that ems refer to where none is set.

@@ -4,17 +4,17 @@ use kurbo::{Affine, Point, Rect, Shape as _, Size, Vec2};
 use roxmltree::{Node, NodeId};
 use svgtypes::{PaintOrder, PaintOrderKind, TransformOrigin};
 
-use super::notes::Allowance;
 use super::outline::Outline;
 use super::region::{MAX_STROKE_SEGMENTS, Stroked, trace};
 use super::source::{Context, Source, faded};
 use super::style::Style;
 use super::values::{diagonal, fit, length, radians, resolve, transform};
 use crate::formats::Options;
+use crate::formats::allowance::Allowance;
 use crate::formats::error::{Refusal, quoted};
 use crate::{FillRule, Object, Shape};
 
-/// The deepest nesting of elements and references. Parsing and walking recurse, and real drawings
+/// The deepest nesting of elements and references. Styles and walking recurse, and real drawings
 /// stay far below it.
 pub(super) const MAX_DEPTH: usize = 128;
 /// The most text that references may repeat, beyond a multiple of the file's own.
@@ -58,7 +58,7 @@ impl<'a, 'input> Walk<'a, 'input> {
         Self {
             source,
             options,
-            bytes: Allowance::new(MAX_REPEATED_BYTES + 16 * file_bytes),
+            bytes: Allowance::new(file_bytes.saturating_mul(16).saturating_add(MAX_REPEATED_BYTES)),
             stroke_segments: Allowance::new(MAX_STROKE_SEGMENTS + file_bytes),
             open: Vec::new(),
             measured: None,

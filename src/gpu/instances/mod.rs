@@ -13,7 +13,7 @@ use super::chunk::{new_buffer, table};
 use super::read::read;
 use super::split::largest_capacity;
 use super::{Chunk, Pipelines};
-use crate::detail::Slot;
+use crate::mesh::detail::Slot;
 use crate::world::InstanceTables;
 use crate::world::records::InstanceRecord;
 use crate::{Error, Mesh};
@@ -155,16 +155,16 @@ impl Instances {
     }
 
     /// Reads back which instances each group of a mesh is drawn for.
-    pub(super) fn describe(
+    pub(super) async fn describe(
         &self,
         device: &wgpu::Device,
         queue: &wgpu::Queue,
         mesh: &mut Mesh,
     ) -> Result<(), Error> {
         let count = self.tables.instances.len();
-        let slots: Vec<Slot> = read(device, queue, &self.slots, 0, self.tables.slots.len())?;
-        let records: Vec<InstanceRecord> = read(device, queue, &self.records, 0, count)?;
-        let transforms: Vec<Mat4> = read(device, queue, &self.transforms, 0, count)?;
+        let slots: Vec<Slot> = read(device, queue, &self.slots, 0, self.tables.slots.len()).await?;
+        let records: Vec<InstanceRecord> = read(device, queue, &self.records, 0, count).await?;
+        let transforms: Vec<Mat4> = read(device, queue, &self.transforms, 0, count).await?;
         self.tables.describe(mesh, &slots, |place| records[place].listed, &transforms);
         Ok(())
     }

@@ -3,11 +3,11 @@
 //! another side, are left to `loose`.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::{Fit, MAX_SHARERS, Seams};
 use crate::plan::MAX_NET_POINTS;
 use crate::spline::bezier::Bezier;
+use crate::support::parallel::prelude::*;
 use crate::tables::NONE;
 
 /// A side within the weld distance of a point is a pole only if its patch is this many times

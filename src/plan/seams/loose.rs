@@ -1,13 +1,14 @@
 //! Sides that differ in rounding, in where they are cut, or in their parameters.
 
 use glam::DVec3;
-use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::exact::signature;
 use super::{Fit, MAX_SHARERS, Seams, directions};
 use crate::spline::bezier::Bezier;
+use crate::support::order::Order;
+use crate::support::parallel::prelude::*;
 
 /// A side reaches no further than these fractions of its length and of its patch's width, so that
 /// small features are not welded shut.
@@ -58,7 +59,7 @@ impl Seams<'_> {
     fn match_parameters(&mut self, weld: f64) {
         let open = self.open_curves(weld);
         let mut pairs = close_pairs(&open, signature, Fit::plain);
-        pairs.sort_by(|a, b| a.2.gap.total_cmp(&b.2.gap));
+        pairs.order_by(|a, b| a.2.gap.total_cmp(&b.2.gap));
         // For an owner: how many it has, and how far off a third may be and still be one of them.
         let mut shared: Vec<(usize, f64)> = vec![(0, f64::INFINITY); open.len()];
         for (a, b, fit) in pairs {
@@ -110,7 +111,7 @@ impl Seams<'_> {
             found
         };
         let mut cuts: Vec<(usize, f64)> = open.par_iter().flat_map_iter(junctions).collect();
-        cuts.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        cuts.order_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         for cuts in cuts.chunk_by(|a, b| a.0 == b.0) {
             let side = &open[cuts[0].0];
             let (mut rest, mut previous) = (side.index, 0.0);

@@ -73,8 +73,13 @@ pub(super) struct Seams<'a> {
 }
 
 impl<'a> Seams<'a> {
-    pub fn new(cells: &'a [Cell<'a>], resolution: f64) -> Self {
-        Self { cells, stretches: Stretches::new(cells.len()), resolution }
+    /// `neighbours` are the pairs of sides that meet within a surface.
+    pub fn new(cells: &'a [Cell<'a>], neighbours: Vec<[u32; 2]>, resolution: f64) -> Self {
+        let mut stretches = Stretches::new(cells.len());
+        for [owner, other] in neighbours {
+            stretches.join(owner as usize, other as usize, Fit::NEIGHBOURS);
+        }
+        Self { cells, stretches, resolution }
     }
 
     /// Matches the open sides by their shape.

@@ -1,11 +1,11 @@
 //! Makes the winding consistent across each shell, and outward on a closed one.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::Seams;
 use crate::plan::cells::Cell;
-use crate::sets::windings;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::windings;
 
 /// The sets of patches that edges with exactly two borders connect.
 pub(in crate::plan) struct Shells {

@@ -1,9 +1,8 @@
 //! The stretches of the sides of patches, and which of them are joined. It has no geometry.
 
-use rayon::prelude::*;
-
 use super::Fit;
-use crate::sets::Sets;
+use crate::support::parallel::prelude::*;
+use crate::support::sets::Sets;
 use crate::tables::NONE;
 
 /// What a stretch is joined to.

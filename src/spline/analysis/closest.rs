@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use crate::spline::{Bounds, Curve, Span, Surface};
+use crate::support::order::Order;
 
 /// The best of what `search` finds in each place, skipping those whose boxes are too far.
 fn nearest<P, T>(
@@ -12,7 +13,7 @@ fn nearest<P, T>(
 ) -> Option<T> {
     let mut places: Vec<(P, f64)> =
         places.map(|(place, bounds)| (place, bounds.distance_to(target))).collect();
-    places.sort_by(|a, b| a.1.total_cmp(&b.1));
+    places.order_by(|a, b| a.1.total_cmp(&b.1));
     let mut best: Option<(T, f64)> = None;
     for (place, least) in places {
         if best.as_ref().is_some_and(|best| best.1 <= least) {
@@ -64,7 +65,7 @@ impl Surface {
                 (at, self.derivatives_in::<1>(spans, at)[0][0].distance(target))
             };
             let mut samples: Vec<([f64; 2], f64)> = (0..columns * rows).map(sample).collect();
-            samples.sort_by(|a, b| a.1.total_cmp(&b.1));
+            samples.order_by(|a, b| a.1.total_cmp(&b.1));
             let descents =
                 samples[..3].iter().map(|&(start, _)| self.descend(spans, start, target));
             descents.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(samples[0])

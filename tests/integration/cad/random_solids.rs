@@ -322,7 +322,7 @@ fn random_solids_come_back_closed_and_with_their_volume() {
                 10_f64.powf(-2.0 - 2.0 * random.f64()) * document.model.extent().diagonal(),
             );
             let plan = Plan::new(&document.model).unwrap();
-            let topology = plan.meshed_topology(&plan.triangulate(&detail).unwrap());
+            let topology = plan.meshed_topology(&plan.triangulate(&detail).unwrap()).unwrap();
             assert_eq!(topology.closed_shells, solid.shells.len(), "{format} {seed}");
             for mesh in meshes(&document.model, detail) {
                 let (all, expected) = (triangles(&mesh), solid.volume * unit.powi(3));

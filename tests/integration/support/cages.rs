@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use glam::DVec3;
-use isoparm::{Boundary, Cage};
+use isoparm::{BoundaryRule, Cage};
 
 pub fn cube() -> Cage {
     let points = (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2].map(|bit| f64::from(2 * bit - 1)));
@@ -53,7 +53,7 @@ pub fn random_smooth(random: &mut Rng, is_open: bool) -> Cage {
         let cut = faces.len() - random.usize(1..around as usize);
         faces = faces[1..cut].to_vec();
     }
-    let boundary = if random.bool() { Boundary::Edges } else { Boundary::EdgesAndCorners };
+    let boundary = if random.bool() { BoundaryRule::Edges } else { BoundaryRule::EdgesAndCorners };
     Cage::new(points, faces).unwrap().with_boundary(boundary)
 }
 
@@ -185,7 +185,7 @@ pub fn limit_points(cage: &Cage, steps: usize) -> Vec<DVec3> {
     };
     cage.corners().for_each(|(k, sharpness)| step.corners[k as usize] = sharpness);
     for (k, star) in step.stars().iter().enumerate() {
-        if star.1.len() == 1 && cage.boundary() == Boundary::EdgesAndCorners {
+        if star.1.len() == 1 && cage.boundary() == BoundaryRule::EdgesAndCorners {
             step.corners[k] = Cage::SHARP;
         }
     }

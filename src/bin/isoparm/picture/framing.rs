@@ -5,7 +5,7 @@ use isoparm::render::Camera;
 use isoparm::{Axis, Bounds, Model, Shape, Triangulation};
 
 use super::{Subject, curvature};
-use crate::args::LookArgs;
+use crate::common::options::LookArgs;
 
 /// About the most samples of untrimmed shapes, and of edges.
 const MOST_SAMPLES: usize = 50_000;

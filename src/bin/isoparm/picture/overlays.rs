@@ -8,7 +8,7 @@ use isoparm::render::Mark;
 use isoparm::{Cage, Curve, Direction, Knots, Shape, Surface};
 
 use super::{Place, Stage, across, hull};
-use crate::args::LookArgs;
+use crate::common::options::LookArgs;
 
 /// More than this cannot be told apart on a screen.
 const MOST_MARKS: usize = 400_000;

@@ -9,7 +9,7 @@ use isoparm::render::{Canvas, Image, Renderer};
 use isoparm::{Budget, Detail, Error, Model, Shape, World};
 
 use super::Subject;
-use crate::device::Device;
+use crate::common::device::Device;
 
 const FIRST_BUDGET: u64 = 1 << 19;
 /// About 600 MB of buffers. A frame that needs more is coarsened.
@@ -72,12 +72,12 @@ impl Stage {
     }
 
     /// Meshes the model, with larger buffers if it needs them, and waits for that.
-    pub fn tessellate(&mut self, device: &Device, detail: &Detail) -> Result<()> {
+    pub async fn tessellate(&mut self, device: &Device, detail: &Detail) -> Result<()> {
         loop {
             let mut encoder = device.encoder();
             self.tessellation.record(&device.context.queue, &mut encoder, detail)?;
             device.context.queue.submit([encoder.finish()]);
-            device.wait()?;
+            device.finish().await?;
             match self.tessellation.status() {
                 Some(status) if status.coarsened && self.budget < LARGEST_BUDGET => {
                     self.budget =
@@ -125,14 +125,15 @@ impl Stage {
 }
 
 /// Draws what a renderer has prepared to memory.
-pub fn capture(
+pub async fn capture(
     device: &Device,
     canvas: &Canvas,
     renderer: &Renderer,
     background: [f32; 4],
 ) -> Result<Image> {
-    let image =
-        canvas.capture(&device.context, device.encoder(), background, |pass| renderer.draw(pass));
+    let image = canvas
+        .capture_async(&device.context, device.encoder(), background, |pass| renderer.draw(pass))
+        .await;
     device.check()?;
     Ok(image?)
 }

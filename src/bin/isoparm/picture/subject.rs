@@ -5,8 +5,8 @@ use isoparm::render::{Shading, Style};
 use isoparm::{Bounds, Detail, FaceEdge, Model, Plan, Shape, Triangulation};
 
 use super::{DEFAULT_LINE_WIDTH, Place, curvature, framing};
-use crate::args::{DARK, LIGHT, LookArgs};
-use crate::input;
+use crate::common::options::{DARK, LIGHT, LookArgs};
+use crate::common::reading;
 
 /// For trimmed faces that have no colour. Highlights stand out against it.
 const STEEL: [f32; 4] = [0.74, 0.77, 0.81, 1.0];
@@ -63,9 +63,9 @@ fn parts(model: &Model) -> Vec<Placed> {
 impl Subject {
     pub fn new(model: Model, plan: Plan) -> Result<Self> {
         // The open edges are those that `mesh` and `info` find.
-        let distance = input::default_tolerance(&model);
+        let distance = reading::default_tolerance(&model);
         let faces = plan.triangulate(&Detail::Tolerance { distance, angle: 180.0 })?;
-        let extent = input::extent(&model, &plan, &faces);
+        let extent = reading::extent(&model, &plan, &faces);
         let count = |next: &mut usize, object: &isoparm::Object| {
             Some(std::mem::replace(next, *next + object.shapes.len()))
         };

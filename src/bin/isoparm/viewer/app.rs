@@ -9,13 +9,13 @@ use super::panels::{Orders, Panels};
 use super::services::Services;
 use super::session::{Leave, Session};
 use super::viewport::Viewport;
-use crate::args::ViewArgs;
-use crate::device::Device;
+use crate::common::device::Device;
+use crate::common::options::ViewArgs;
 
 pub struct App {
     pub session: Session,
     panels: Panels,
-    viewport: Viewport,
+    pub viewport: Viewport,
 }
 
 impl App {

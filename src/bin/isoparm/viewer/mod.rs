@@ -1,65 +1,15 @@
-//! `isoparm view`: the window, and everything that happens in it.
+//! The viewer, apart from the machine that it runs on.
 //!
 //! Each of these uses only those before it: `services`, `document`, `session`, `commands`, `panels`,
-//! `viewport`, `app`, `desktop`.
+//! `viewport`, `app`, `display`.
 
 mod app;
-mod commands;
-mod desktop;
+pub mod commands;
+mod display;
 mod document;
 mod panels;
-mod services;
-mod session;
+pub mod services;
+pub mod session;
 mod viewport;
 
-use std::path::{Path, PathBuf};
-
-use anyhow::{Result, bail};
-use winit::event_loop::EventLoop;
-
-use crate::args::{DetailArgs, RenderArgs, ViewArgs};
-use crate::{console, input, render};
-
-pub fn run(args: &ViewArgs) -> Result<()> {
-    let events = match EventLoop::with_user_event().build() {
-        Ok(events) => events,
-        Err(error) => {
-            let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-            if is_set("DISPLAY") || is_set("WAYLAND_DISPLAY") {
-                console::warn(format!("the display cannot be used: {error}"));
-            }
-            return args.models.iter().try_for_each(|model| without_display(model, args));
-        }
-    };
-    // A mistyped name is better told in the terminal than in an empty window.
-    for model in args.models.iter().filter(|model| !model.exists()) {
-        input::read(model, &args.read, &|_| {})?;
-    }
-    desktop::run(events, args)
-}
-
-fn without_display(model: &Path, args: &ViewArgs) -> Result<()> {
-    let mut name = model.file_stem().unwrap_or_default().to_owned();
-    name.push(".png");
-    let output = PathBuf::from(name);
-    if model.is_file() && output.exists() {
-        bail!(
-            "there is no display, and {} exists already; `isoparm render` takes another name",
-            output.display()
-        );
-    }
-    console::note(format!("there is no display, so the picture goes to {}", output.display()));
-    render::run(&RenderArgs {
-        displace: Default::default(),
-        models: vec![model.into()],
-        output,
-        size: [1280, 720],
-        read: args.read.clone(),
-        look: args.look.clone(),
-        detail: DetailArgs::default(),
-        pixels: None,
-        turntable: None,
-        flight: None,
-        along: None,
-    })
-}
+pub use display::Display;

@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::{Path, PathBuf};
+use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -9,7 +10,12 @@ use anyhow::{Result, anyhow};
 use isoparm::Stream;
 use isoparm::formats::{self, MeshFormat, Written};
 
-use crate::args::ReadArgs;
+use crate::common::options::ReadArgs;
+
+pub const IS_IN_BROWSER: bool = cfg!(target_family = "wasm");
+
+/// Is told what a job is doing, and the fraction of that which is done.
+pub type Observer = fn(&str, Option<f32>);
 
 /// Says whether a file has changed since it was last asked. The watching ends when it is dropped.
 pub type Watch = Box<dyn Fn() -> bool>;
@@ -17,6 +23,7 @@ pub type Watch = Box<dyn Fn() -> bool>;
 /// What to ask the user for.
 pub struct Question {
     pub title: &'static str,
+    #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "a browser chooses it"))]
     pub folder: Option<PathBuf>,
     /// A name and its possible extensions for a file to write. Without them, files are to be opened.
     pub new_file: Option<(String, &'static [&'static str])>,
@@ -27,6 +34,18 @@ pub trait Services: Send + Sync {
     fn now(&self) -> f64;
     /// Does work beside the window's, and has a frame drawn when it ends.
     fn spawn(&self, work: Box<dyn FnOnce() + Send>);
+    /// Does work that waits for the window's device, on the window's thread.
+    fn drive(&self, work: Pin<Box<dyn Future<Output = ()>>>) {
+        pollster::block_on(work);
+    }
+    /// Where no frame is drawn during a job, this shows its progress instead.
+    fn observer(&self) -> Option<Observer> {
+        None
+    }
+    /// Says whether another viewer will open these files, and then take this one's place.
+    fn hand_over(&self, _sources: &[PathBuf]) -> bool {
+        false
+    }
     /// Reads a file or a built-in model, and reports the fraction that is done.
     fn read(
         &self,
@@ -55,6 +74,7 @@ pub struct Progress {
     /// What it is doing, and the fraction of that, if it knows.
     step: Mutex<(String, Option<f32>)>,
     is_cancelled: AtomicBool,
+    observer: Option<Observer>,
 }
 
 impl Progress {
@@ -63,7 +83,9 @@ impl Progress {
         if self.is_cancelled.load(Ordering::Relaxed) {
             resume_unwind(Box::new(()));
         }
-        change(&mut self.step.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut step = self.step.lock().unwrap_or_else(PoisonError::into_inner);
+        change(&mut step);
+        self.observer.inspect(|observe| observe(&step.0, step.1));
     }
 
     pub fn begin(&self, doing: String) {
@@ -73,6 +95,12 @@ impl Progress {
     pub fn reach(&self, fraction: f64) {
         self.update(|step| step.1 = Some(step.1.unwrap_or(0.0).max(fraction as f32)));
     }
+}
+
+/// Makes an error of a panic.
+pub fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(anyhow!("an internal error stopped the work")))
 }
 
 type Outcome<T> = Arc<Mutex<Option<Result<T>>>>;
@@ -99,11 +127,25 @@ impl<T: Send + 'static> Job<T> {
         services: &dyn Services,
         work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
     ) -> Self {
-        let shared: (Arc<Progress>, Outcome<T>) = Default::default();
+        let progress = Progress { observer: services.observer(), ..Progress::default() };
+        let shared: (Arc<Progress>, Outcome<T>) = (progress.into(), Arc::default());
         let (progress, outcome) = shared.clone();
         services.spawn(Box::new(move || {
-            let result = catch_unwind(AssertUnwindSafe(|| work(&progress)))
-                .unwrap_or_else(|_| Err(anyhow!("an internal error stopped the work")));
+            // A browser cannot unwind. With one thread, nothing can cancel work once it has begun.
+            if !(IS_IN_BROWSER && progress.is_cancelled.load(Ordering::Relaxed)) {
+                let result = caught(|| work(&progress));
+                *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+            }
+        }));
+        Self(Some(shared))
+    }
+
+    /// Starts work that waits for the window's device. On a desktop it has ended when this returns.
+    pub fn here(services: &dyn Services, work: impl Future<Output = Result<T>> + 'static) -> Self {
+        let shared: (Arc<Progress>, Outcome<T>) = Default::default();
+        let outcome = shared.1.clone();
+        services.drive(Box::pin(async move {
+            let result = work.await;
             *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
         }));
         Self(Some(shared))

@@ -9,11 +9,11 @@ use glam::{Vec2, Vec3A, Vec4};
 
 use super::{Choice, Eight, LANES, LimitStencils, stencil};
 use crate::Vertex;
-use crate::cages::records::{Piece, Quad};
 use crate::cpu::cages::Surface;
 use crate::cpu::cages::vertices::{Painter, noise_floor, unclear};
 use crate::cpu::jobs::Stages;
 use crate::cpu::lanes;
+use crate::tables::cages::{Piece, Quad};
 
 /// What one thread keeps from item to item.
 #[derive(Default)]

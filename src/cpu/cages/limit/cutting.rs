@@ -5,11 +5,11 @@ use std::array::from_fn;
 use glam::Vec2;
 
 use super::{Eight, LANES};
-use crate::cages::records::Role;
 use crate::cpu::jets::on_side;
 use crate::cpu::scan::Layout;
 use crate::plan::pattern::{Counter, Window};
 use crate::plan::spacing::Spacing;
+use crate::tables::cages::Role;
 
 /// The most segments. Beyond this most vertices are in leaves that fill registers by themselves.
 const MOST: u32 = 16;

@@ -12,15 +12,15 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Surface;
-use crate::cages::records::Quad;
 use crate::cpu::GRAIN;
 use crate::cpu::jobs::overlap;
 use crate::cpu::scan::Layout;
 use crate::plan::pattern::Counter;
+use crate::support::parallel::prelude::*;
+use crate::tables::cages::Quad;
 use crate::tables::{Kind, NONE};
 pub(super) use apply::Applier;
 use cutting::{Cutting, Samples, UNUSED};

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::Geometry;
 use super::spline::Spline;
 use super::surface::BasisSurface;
@@ -11,6 +9,7 @@ use super::topology::{CurvePart, EdgeRecord, FaceRecord, Topology, TrimRecord};
 use crate::formats::cad::{ending_on, ends_of, turned_over};
 use crate::formats::error::Refusal;
 use crate::formats::rhino::chunk::{Archive, ensure};
+use crate::support::parallel::prelude::*;
 use crate::{Bounds, Curve, Direction, Face, Part, Trim};
 
 /// The work of a trim beside that of its curves, in control points.

@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec3;
 
-use crate::sets::{Sets, windings};
+use crate::support::sets::{Sets, windings};
 
 /// Rhino rounds the angle of a corner to this, which is 5 degrees.
 const ANGLE_STEP: f64 = TAU / 72.0;

@@ -6,7 +6,7 @@ use super::Geometry;
 use super::net::{Edge, Net, Side};
 use crate::formats::error::Refusal;
 use crate::formats::rhino::chunk::{Archive, Chunk, ensure};
-use crate::{Boundary, Bounds, Cage};
+use crate::{BoundaryRule, Bounds, Cage};
 
 const CREASE_EDGE: u8 = 2;
 const CORNER_VERTEX: u8 = 3;
@@ -182,7 +182,7 @@ fn cage(net: &Net) -> Result<Cage, Refusal> {
     };
     let fixed = (0..).zip(&net.is_corner).filter(|&(_, &is_corner)| is_corner);
     Ok(Cage::new(net.points.iter().copied(), net.faces.iter().map(corners))?
-        .with_boundary(Boundary::Edges)
+        .with_boundary(BoundaryRule::Edges)
         .with_creases(net.faces.iter().flatten().filter_map(crease))?
         .with_corners(fixed.map(|(point, _)| (point, Cage::SHARP)))?)
 }

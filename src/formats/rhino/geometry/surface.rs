@@ -8,7 +8,6 @@ use super::pace::Pace;
 use super::spline::{Arcs, Spline, rebuilt};
 use crate::formats::cad::matrix;
 use crate::formats::error::Refusal;
-use crate::formats::regions::turned_over;
 use crate::formats::rhino::chunk::{Archive, Chunk, ensure, unknown_version};
 use crate::formats::rhino::class::{Class, Instance};
 use crate::{Bounds, Curve, Knots, Surface};
@@ -34,7 +33,7 @@ impl BasisSurface {
     /// With u and v exchanged, if they are to be.
     pub fn transposed(mut self, is_transposed: bool) -> Result<Self, Refusal> {
         if is_transposed {
-            self.surface = turned_over(&self.surface)?;
+            self.surface = self.surface.transposed()?;
             self.arcs.reverse();
             self.paces.reverse();
         }

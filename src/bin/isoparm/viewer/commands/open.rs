@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use isoparm::formats::Format;
 use isoparm::{Model, Plan};
 
-use crate::args::ReadArgs;
+use crate::common::options::ReadArgs;
 use crate::picture::{Section, Subject, warnings_of};
 use crate::viewer::document::Document;
 use crate::viewer::document::warnings::Warning;
@@ -25,6 +25,7 @@ pub fn leave(session: &mut Session, leave: Leave) {
 
 pub fn discard_and(session: &mut Session, leave: Leave) {
     match leave {
+        Leave::Open(sources) if session.services.hand_over(&sources) => {}
         Leave::Open(sources) => load(session, sources, false),
         Leave::Quit if session.work.exporting.is_running() => {
             session.message = Some(Err("A mesh is still being written.".into()));
@@ -70,7 +71,6 @@ fn read(
 ) -> Result<Document> {
     progress.begin(format!("Reading {}", source.file_name().unwrap_or_default().display()));
     let mut read = services.read(source, args, &|fraction| progress.reach(fraction))?;
-    args.report(read.warnings.iter().filter(|_| args.strict))?;
     if let Some(metres) = unit.filter(|_| read.model.unit.is_some()) {
         read.convert_unit(metres).with_context(|| source.display().to_string())?;
     }

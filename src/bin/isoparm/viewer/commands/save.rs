@@ -6,8 +6,8 @@ use anyhow::{Context, Result, ensure};
 use isoparm::formats::MeshFormat;
 use isoparm::{Backend, Detail, Plan, Stream};
 
-use crate::console::{counted, rounded};
-use crate::input;
+use crate::common::reading;
+use crate::common::text::{counted, rounded};
 use crate::viewer::services::Job;
 use crate::viewer::session::{Dialog, Leave, Purpose, Session};
 
@@ -85,7 +85,8 @@ fn export(session: &mut Session, format: MeshFormat, path: PathBuf) {
     let detail = detail.filter(|detail| !matches!(detail, Detail::Pixels { .. }));
     session.message = Some(Ok(format!("Writing {}…", path.display())));
     session.work.exporting = Job::start(&*session.services, move |_| {
-        let detail = detail.unwrap_or_else(|| Detail::tolerance(input::default_tolerance(&model)));
+        let detail =
+            detail.unwrap_or_else(|| Detail::tolerance(reading::default_tolerance(&model)));
         let stream = Stream::new(&Plan::new(&model)?, &detail, Backend::Cpu)?;
         let mut warnings = stream.warnings().to_vec();
         let written = services.export(&path, format, stream);

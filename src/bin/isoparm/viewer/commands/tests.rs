@@ -11,7 +11,7 @@ use isoparm::render::Seen;
 use isoparm::{Model, Object, Part, Shape, Stream};
 
 use super::{Command, Edit, File, Inspect, Look, poll, run};
-use crate::args::ReadArgs;
+use crate::common::options::ReadArgs;
 use crate::viewer::document::editor::Handle;
 use crate::viewer::document::facts::{self, Unit};
 use crate::viewer::document::hit::{Sighting, Target};
@@ -314,7 +314,7 @@ fn recent_files_and_settings_outlast_a_session_and_damage_is_harmless() {
     }
     let next = machine.open(&["teapot"]);
     assert_eq!(next.settings.recent, ["b.json", "a.json"].map(PathBuf::from));
-    assert!(next.background() == crate::args::LIGHT && next.view.camera.orthographic);
+    assert!(next.background() == crate::common::options::LIGHT && next.view.camera.orthographic);
     machine.with(|state| state.settings = Some(r#"{"light": 3"#.into()));
     assert_eq!(machine.open(&["teapot"]).settings, Default::default());
 }

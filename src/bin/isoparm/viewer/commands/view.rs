@@ -8,7 +8,7 @@ use glam::DVec3;
 use isoparm::render::Camera;
 use isoparm::{Axis, Bounds, Model, Object, Shape};
 
-use crate::args::{DARK, LIGHT, LookArgs, Shading};
+use crate::common::options::{DARK, LIGHT, LookArgs, Shading};
 use crate::picture::flight::Flight;
 use crate::picture::{Subject, is_dark, shifted};
 use crate::viewer::document::Document;

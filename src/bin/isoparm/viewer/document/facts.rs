@@ -6,7 +6,7 @@ use isoparm::{Curve, CurveKind, Face, MassProperties, Model, Object, Shape, Surf
 
 use super::Document;
 use super::hit::Target;
-use crate::console::{self, MEASURE_DIGITS as DIGITS, significant};
+use crate::common::text::{self, MEASURE_DIGITS as DIGITS, significant};
 
 /// Each a name and its value.
 pub type Facts = Vec<(&'static str, String)>;
@@ -17,7 +17,7 @@ pub struct Unit(Option<&'static str>);
 
 impl Unit {
     pub fn of(model: &Model) -> Self {
-        Self(model.unit.and_then(console::unit_symbol))
+        Self(model.unit.and_then(text::unit_symbol))
     }
 
     fn with(&self, value: String, power: &str) -> String {

@@ -6,7 +6,7 @@ use glam::{DMat4, DVec3};
 use isoparm::render::Seen;
 use isoparm::{Bounds, Face, Model, Shape};
 
-use crate::console::printable;
+use crate::common::text::printable;
 use crate::picture::Place;
 
 /// An object, one of its shapes, or a trimmed face of that.

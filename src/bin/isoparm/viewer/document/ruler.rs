@@ -64,7 +64,7 @@ impl Outline {
             _ => face.as_ref().map_or(Vec::new(), |face| face.edges()),
         };
         let normal = face.and_then(|face| match face.surface.kind() {
-            SurfaceKind::Plane { normal } => Some(normal.into()),
+            SurfaceKind::Plane { normal, .. } => Some(normal.into()),
             _ => None,
         });
         Self { target, edges: edges.into_iter().map(Arc::new).collect(), normal }

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use isoparm::{Model, Shape};
 
 use super::hit::Target;
-use crate::console::printable;
+use crate::common::text::printable;
 
 #[derive(Default)]
 pub struct Tree {

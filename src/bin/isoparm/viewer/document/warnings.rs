@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use isoparm::{Model, Shape, formats};
 
 use super::hit::Target;
-use crate::console::printable;
+use crate::common::text::printable;
 use crate::picture::Subject;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -66,9 +66,16 @@ impl Dialogs {
     fn path(&mut self, ui: &mut Ui, purpose: Purpose, suggestion: &str) -> Option<Command> {
         ui.heading(purpose.title());
         let text = self.typed.get_or_insert_with(|| suggestion.into());
+        let width = (ui.ctx().content_rect().width() - 60.0).min(420.0);
         let field = ui.add(
-            egui::TextEdit::singleline(text).hint_text("The file's path").desired_width(420.0),
+            egui::TextEdit::singleline(text).hint_text("The file's path").desired_width(width),
         );
+        if purpose.extensions().len() > 1 {
+            ui.weak(format!(
+                "The ending chooses the format: .{}",
+                purpose.extensions().join(", .")
+            ));
+        }
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if !field.has_focus() {
             field.request_focus();

@@ -6,7 +6,7 @@ use isoparm::formats::{Form, KnotList};
 use isoparm::{Cage, Knots, Shape};
 
 use super::{Orders, Picture, plots};
-use crate::console::counted;
+use crate::common::text::counted;
 use crate::picture::Place;
 use crate::viewer::commands::{Command, Edit, Look};
 use crate::viewer::document::Sketch;

@@ -3,7 +3,7 @@
 use egui::{Align2, Ui};
 
 use super::{Orders, Picture, editing, menus};
-use crate::console::rounded;
+use crate::common::text::rounded;
 use crate::viewer::document::facts::{Body, Facts, Unit, coordinates};
 use crate::viewer::document::hit::{Hit, Target};
 use crate::viewer::document::ruler::Ruler;

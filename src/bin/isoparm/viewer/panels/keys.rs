@@ -3,8 +3,9 @@
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::Orders;
-use crate::args::LookArgs;
+use crate::common::options::LookArgs;
 use crate::viewer::commands::{Command, Edit, File, Inspect, Look};
+use crate::viewer::services::IS_IN_BROWSER;
 use crate::viewer::session::{Leave, Purpose, Session};
 
 pub struct Entry {
@@ -23,7 +24,7 @@ fn entry(command: impl Into<Command>, name: &'static str, modifiers: Modifiers, 
 }
 
 pub fn menus() -> [(&'static str, Vec<Entry>); 5] {
-    let file = vec![
+    let mut file = vec![
         entry(File::Ask(Purpose::Open), "Open…", CONTROL, Key::O),
         entry(File::Ask(Purpose::Add), "Add to the scene…", BOTH, Key::O),
         entry(File::Reload, "Reload", CONTROL, Key::R),
@@ -31,8 +32,8 @@ pub fn menus() -> [(&'static str, Vec<Entry>); 5] {
         entry(File::Ask(Purpose::Scene), "Save scene as…", BOTH, Key::S),
         entry(File::Ask(Purpose::Mesh), "Export mesh…", CONTROL, Key::E),
         entry(File::Ask(Purpose::Picture), "Save screenshot…", CONTROL, Key::P),
-        entry(File::Leave(Leave::Quit), "Quit", CONTROL, Key::Q),
     ];
+    file.extend((!IS_IN_BROWSER).then(|| entry(File::Leave(Leave::Quit), "Quit", CONTROL, Key::Q)));
     let edit = vec![
         entry(Edit::Undo, "Undo", CONTROL, Key::Z),
         entry(Edit::Redo, "Redo", BOTH, Key::Z),

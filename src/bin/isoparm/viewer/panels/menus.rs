@@ -4,13 +4,18 @@ use egui::Ui;
 use isoparm::formats::BUILTIN_NAMES;
 
 use super::{Orders, keys};
-use crate::console::printable;
+use crate::common::text::printable;
 use crate::viewer::commands::{File, Inspect, Look, can_run};
 use crate::viewer::document::hit::Target;
+use crate::viewer::services::IS_IN_BROWSER;
 use crate::viewer::session::{Leave, Session};
 
-pub fn show(ui: &mut Ui, session: &Session, orders: &mut Orders) {
+/// `side` says whether the side panel is unfolded, where it can be folded.
+pub fn show(ui: &mut Ui, session: &Session, side: Option<&mut bool>, orders: &mut Orders) {
     egui::MenuBar::new().ui(ui, |ui| {
+        if let Some(is_unfolded) = side {
+            ui.toggle_value(is_unfolded, "Panel");
+        }
         for (title, entries) in keys::menus() {
             if title == "Help" {
                 ui.menu_button("Gallery", |ui| {
@@ -24,7 +29,7 @@ pub fn show(ui: &mut Ui, session: &Session, orders: &mut Orders) {
             }
             ui.menu_button(title, |ui| {
                 for (index, entry) in entries.into_iter().enumerate() {
-                    if (title, index) == ("File", 1) {
+                    if (title, index) == ("File", 1) && !IS_IN_BROWSER {
                         recent(ui, session, orders);
                     }
                     let button = egui::Button::new(entry.name)

@@ -24,6 +24,9 @@ use super::commands::{Command, Inspect, Look};
 use super::session::Session;
 use crate::picture::is_dark;
 
+/// In a window of fewer points than this, such as a phone's, the side panel is shown only when asked for.
+const NARROW: f32 = 600.0;
+
 /// The commands of one frame, in order.
 #[derive(Default)]
 pub struct Orders(pub Vec<Command>);
@@ -87,6 +90,7 @@ pub struct Panels {
     shows_controls: (bool, u64),
     /// Whether a field had the keys when the frame began.
     is_typing: bool,
+    is_side_unfolded: bool,
 }
 
 impl Panels {
@@ -110,10 +114,14 @@ impl Panels {
             ui.ctx().set_theme(theme);
             ui.ctx().request_repaint();
         }
-        egui::Panel::top("menus").show(ui, |ui| menus::show(ui, session, orders));
+        let is_narrow = ui.available_width() < NARROW;
+        let unfolded = is_narrow.then_some(&mut self.is_side_unfolded);
+        egui::Panel::top("menus").show(ui, |ui| menus::show(ui, session, unfolded, orders));
         egui::Panel::bottom("status").show(ui, |ui| notices::status(ui, session, frame));
         let side = egui::Panel::left("side").default_size(250.0).size_range(250.0..=600.0);
-        side.show(ui, |ui| self.side(ui, session, frame, orders));
+        if !is_narrow || self.is_side_unfolded {
+            side.show(ui, |ui| self.side(ui, session, frame, orders));
+        }
         egui::Panel::top("tools").show(ui, |ui| toolbar::show(ui, session, frame, orders));
         let (area, scale) = (ui.available_rect_before_wrap(), ui.pixels_per_point());
         let size = [area.width(), area.height()].map(|side| ((side * scale).round() as u32).max(1));

@@ -3,7 +3,7 @@
 use egui::{Align2, RichText, Ui};
 
 use super::{Figures, Orders, Picture};
-use crate::console::counted;
+use crate::common::text::counted;
 use crate::viewer::commands::{File, Inspect, Look};
 use crate::viewer::document::warnings::Warning;
 use crate::viewer::session::Session;
@@ -75,14 +75,15 @@ fn warning(ui: &mut Ui, session: &Session, warning: &Warning, orders: &mut Order
 
 pub fn progress(ui: &Ui, picture: Picture<'_>, orders: &mut Orders) {
     let (work, is_blank) = (&picture.session.work, picture.session.planned.is_none());
-    let Some((doing, fraction)) = work.loading.step().or(work.planning.step().filter(|_| is_blank))
+    let step = work.loading.step().or(work.planning.step().filter(|_| is_blank));
+    let Some((doing, fraction)) = step.filter(|_| picture.session.services.observer().is_none())
     else {
         return;
     };
     ui.ctx().request_repaint_after(std::time::Duration::from_millis(100));
     picture.card(ui, "progress", Align2::CENTER_CENTER, |ui| {
         ui.set_width(300.0);
-        ui.add(egui::Label::new(crate::console::printable(doing)).truncate());
+        ui.add(egui::Label::new(crate::common::text::printable(doing)).truncate());
         // Work of unknown length gets a bar that fills again and again.
         let cycle = ui.input(|input| (input.time / 3.0).fract() as f32);
         let bar = egui::ProgressBar::new(fraction.unwrap_or(cycle));

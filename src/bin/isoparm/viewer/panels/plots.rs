@@ -5,7 +5,7 @@ use isoparm::Knots;
 use isoparm::render::Shading;
 
 use super::Picture;
-use crate::console::rounded;
+use crate::common::text::rounded;
 use crate::picture::across;
 use crate::picture::overlays::SEAMS;
 

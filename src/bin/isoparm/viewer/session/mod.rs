@@ -15,7 +15,7 @@ use super::document::facts::{Body, Facts};
 use super::document::hit::Target;
 use super::document::warnings::Warning;
 use super::services::{Job, Services, Watch};
-use crate::args::{LookArgs, ReadArgs};
+use crate::common::options::{LookArgs, ReadArgs};
 use crate::picture::{Stage, Subject};
 
 /// Puts a subject on the GPU, on any thread. Without a window it gives nothing.
@@ -174,8 +174,9 @@ impl Session {
 
     pub fn background(&self) -> [f32; 4] {
         let look = &self.view.look;
-        self.subject()
-            .map_or(look.background.unwrap_or(crate::args::DARK), |own| own.background(look))
+        self.subject().map_or(look.background.unwrap_or(crate::common::options::DARK), |own| {
+            own.background(look)
+        })
     }
 
     pub fn is_busy(&self) -> bool {

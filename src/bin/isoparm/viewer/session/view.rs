@@ -5,7 +5,7 @@ use isoparm::render::Camera;
 use isoparm::{Axis, Bounds, Detail};
 
 use super::Settings;
-use crate::args::{LIGHT, LookArgs};
+use crate::common::options::{LIGHT, LookArgs};
 use crate::picture::flight::Flight;
 
 /// The seconds that a flight along a curve takes, and a glide to another view.

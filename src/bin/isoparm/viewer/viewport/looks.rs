@@ -46,7 +46,7 @@ pub fn appearances(session: &Session) -> Vec<Appearance> {
         } else {
             1.0
         };
-        own.is_capped = !(is_opened && is_loose(object));
+        own.capped = !(is_opened && is_loose(object));
     }
     // The only object needs no colour to tell it from others, and measuring is about faces.
     let is_tinted = session.subject().is_some_and(|own| own.parts.len() > 1)

@@ -5,7 +5,7 @@ use isoparm::render::Mark;
 use isoparm::{Direction, Shape, Trim};
 
 use super::painter::Marking;
-use crate::args::LookArgs;
+use crate::common::options::LookArgs;
 use crate::picture::overlays::{self, CHOSEN};
 use crate::picture::{Place, Subject, across};
 use crate::viewer::document::editor::handles;

@@ -20,10 +20,10 @@ use screen::Screen;
 
 use super::commands::{Command, Edit, File};
 use super::panels::{Figures, Orders, Probe};
-use super::services::Job;
+use super::services::{IS_IN_BROWSER, Job, caught};
 use super::session::{Session, Stager};
-use crate::args::LookArgs;
-use crate::device::Device;
+use crate::common::device::Device;
+use crate::common::options::LookArgs;
 use crate::picture::{self, DEFAULT_PIXELS, Stage, Subject};
 
 /// What was last asked of the painter for one stage.
@@ -58,14 +58,14 @@ fn changed<T: PartialEq + Clone>(kept: &mut Option<T>, value: T) -> Option<T> {
 }
 
 /// Draws a new stage once, so that its shaders are compiled before the window needs them.
-fn warm(device: &Device, mut renderer: Renderer, stage: &mut Stage) -> Result<()> {
+async fn warm(device: &Device, mut renderer: Renderer, stage: &mut Stage) -> Result<()> {
     const SIZE: [u32; 2] = [32, 32];
     let (look, subject) = (LookArgs::default(), stage.subject.clone());
     let view = subject.camera(&look, SIZE).view(SIZE);
-    stage.tessellate(device, &Detail::Pixels { error: DEFAULT_PIXELS, view })?;
+    stage.tessellate(device, &Detail::Pixels { error: DEFAULT_PIXELS, view }).await?;
     renderer.prepare(&device.context.queue, &stage.tessellation, &view, &subject.style(&look, 1.0));
     let canvas = Canvas::with_stencil(&device.context, Canvas::FORMAT, SIZE)?;
-    picture::capture(device, &canvas, &renderer, [0.0; 4]).map(drop)
+    picture::capture(device, &canvas, &renderer, [0.0; 4]).await.map(drop)
 }
 
 impl Viewport {
@@ -88,8 +88,9 @@ impl Viewport {
         };
         let stager = move |subject: Arc<Subject>| {
             let mut stage = Stage::new(&device, subject, true)?;
-            if !is_apart {
-                warm(&device, renderer.sibling(), &mut stage)?;
+            // A browser compiles beside the page anyway, and cannot be waited for.
+            if !is_apart && !IS_IN_BROWSER {
+                pollster::block_on(warm(&device, renderer.sibling(), &mut stage))?;
             }
             Ok(Some(stage))
         };
@@ -115,33 +116,40 @@ impl Viewport {
         egui: &mut egui_wgpu::Renderer,
         orders: &mut Orders,
     ) -> Option<egui::TextureId> {
-        match self.painting.0.poll() {
-            Some(Ok((painter, reply))) => {
-                self.painter = Some(painter);
-                self.receive(reply, session, egui, orders);
-            }
-            Some(Err(error)) => self.receive(Err(error), session, egui, orders),
-            None => {}
-        }
+        self.collect(session, egui, orders);
         if self.painter.is_some()
             && let Some(request) = self.request(session)
             && let Some(mut painter) = self.painter.take()
         {
             self.painting.1 = session.services.now();
-            if self.is_apart {
-                self.painting.0 = Job::start(&*session.services, move |_| {
-                    let reply = painter.run(request);
+            self.painting.0 = if self.is_apart {
+                Job::start(&*session.services, move |_| {
+                    let reply = caught(|| pollster::block_on(painter.run(request)));
                     Ok((painter, reply))
-                });
+                })
             } else {
-                self.receive(painter.run(request), session, egui, orders);
-                self.painter = Some(painter);
-            }
+                Job::here(&*session.services, async move {
+                    let reply = painter.run(request).await;
+                    Ok((painter, reply))
+                })
+            };
+            self.collect(session, egui, orders);
         }
         let waited = session.services.now() - self.painting.1;
         self.figures.is_late = self.painting.0.is_running() && waited > 0.5;
         self.figures.can_hover = self.pace.can_hover();
         self.screen.as_ref().filter(|_| session.planned.is_some()).map(|screen| screen.id)
+    }
+
+    /// Takes the painter back if it has finished.
+    fn collect(&mut self, session: &Session, egui: &mut egui_wgpu::Renderer, orders: &mut Orders) {
+        if let Some(result) = self.painting.0.poll() {
+            let reply = result.and_then(|(painter, reply)| {
+                self.painter = Some(painter);
+                reply
+            });
+            self.receive(reply, session, egui, orders);
+        }
     }
 
     /// Whichever of the mesh, the marks and the picture are out of date, unless none is.

@@ -2,13 +2,12 @@
 
 use anyhow::{Context as _, Result};
 use glam::DVec3;
-use isoparm::gpu::Context;
 use isoparm::render::{Appearance, Canvas, Identities, Image, Mark, Renderer, Style};
 use isoparm::wgpu::{self, TextureUsages as Usage};
 use isoparm::{Detail, Model, Status, View};
 
-use crate::args::LookArgs;
-use crate::device::Device;
+use crate::common::device::Device;
+use crate::common::options::LookArgs;
 use crate::picture::{self, Place, Stage, overlays, png_file};
 use crate::viewer::document::hit::Sighting;
 use crate::viewer::panels::Probe;
@@ -83,10 +82,10 @@ impl Painter {
         Self { device, renderer, is_apart, stage, arrangement, target, look, identities }
     }
 
-    pub fn run(&mut self, request: Request) -> Result<Reply> {
+    pub async fn run(&mut self, request: Request) -> Result<Reply> {
         let mut reply = Reply::default();
         for probe in request.probes {
-            reply.sightings.push((probe, self.sight(probe.pixel, request.window)?));
+            reply.sightings.push((probe, self.sight(probe.pixel, request.window).await?));
         }
         if request.stage.is_some() {
             (self.stage, self.look, self.identities) = (request.stage, None, None);
@@ -101,7 +100,7 @@ impl Painter {
             stage.arrange(device, arrangement.0, is_hidden)?;
         }
         if let Some(detail) = request.detail {
-            stage.tessellate(device, &detail)?;
+            stage.tessellate(device, &detail).await?;
         }
         if let Some(Marking { look, chosen, more, scale }) = request.marking {
             let offset = |place: Place| {
@@ -119,15 +118,17 @@ impl Painter {
             renderer.set_appearances(&look.appearances);
             renderer.prepare(&device.context.queue, &stage.tessellation, &look.view, &look.style);
             self.identities.take_if(|_| look.has_moved);
-            reply.picture = Some(self.draw(&look)?);
+            reply.picture = Some(self.draw(&look).await?);
             self.look = Some(look);
         }
-        reply.file = request.wants_file.then(|| self.file()).transpose()?;
+        if request.wants_file {
+            reply.file = Some(self.file().await?);
+        }
         Ok(reply)
     }
 
     /// Draws, and waits until that is done, so that the frame's time is known.
-    fn draw(&mut self, look: &Look) -> Result<Picture> {
+    async fn draw(&mut self, look: &Look) -> Result<Picture> {
         let (device, renderer) = (&self.device, &self.renderer);
         self.target.take_if(|(canvas, _)| canvas.size() != look.size);
         let (canvas, texture) = match &mut self.target {
@@ -143,30 +144,31 @@ impl Painter {
         };
         if self.is_apart {
             return picture::capture(device, canvas, renderer, look.background)
+                .await
                 .map(Picture::Pixels);
         }
         let (mut encoder, output) = (device.encoder(), texture.create_view(&Default::default()));
         renderer.draw(&mut canvas.begin(&mut encoder, &output, look.background));
         device.context.queue.submit([encoder.finish()]);
-        device.wait()?;
+        device.finish().await?;
         Ok(Picture::Texture(texture.clone()))
     }
 
-    fn file(&self) -> Result<Vec<u8>> {
+    async fn file(&self) -> Result<Vec<u8>> {
         let ((canvas, _), look) =
             self.target.as_ref().zip(self.look.as_ref()).context("there is nothing to show")?;
-        let image = picture::capture(&self.device, canvas, &self.renderer, look.background)?;
+        let image = picture::capture(&self.device, canvas, &self.renderer, look.background).await?;
         png_file::encode(&image, look.background)
     }
 
     /// What the last picture shows at a pixel of the window, or near it.
-    fn sight(
+    async fn sight(
         &mut self,
         pixel: [f64; 2],
         (window, reach): ([u32; 2], f64),
     ) -> Result<Option<Sighting>> {
         let (Some(stage), Some(look)) = (&self.stage, &self.look) else { return Ok(None) };
-        let Context { device, queue, .. } = &self.device.context;
+        let queue = &self.device.context.queue;
         let identities = match &mut self.identities {
             Some(identities) => identities,
             none => {
@@ -179,8 +181,9 @@ impl Painter {
         };
         // A draft has fewer pixels than the window.
         let share = f64::from(look.size[0]) / f64::from(window[0]);
-        let picked =
-            identities.near(device, queue, pixel.map(|own| share * own), (share * reach) as u32)?;
+        let picked = identities
+            .near_async(queue, pixel.map(|own| share * own), (share * reach) as u32)
+            .await?;
         Ok(picked.map(|picked| {
             let place = stage.subject.place_of(picked.shape);
             let offset = stage.subject.offset(place, self.arrangement.0);

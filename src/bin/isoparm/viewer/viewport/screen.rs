@@ -4,7 +4,7 @@ use isoparm::render::Canvas;
 use isoparm::wgpu::{self, TextureUsages as Usage};
 
 use super::painter::Picture;
-use crate::device::Device;
+use crate::common::device::Device;
 
 pub struct Screen {
     pub id: egui::TextureId,

@@ -1,3 +1,5 @@
+//! Edits, and their undoing.
+
 use isoparm::Plan;
 use isoparm::formats::{self, KnotList};
 

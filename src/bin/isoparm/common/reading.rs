@@ -1,0 +1,75 @@
+//! What the flags do to a file that is read, and the sizes that follow from its model.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use isoparm::formats::{self, Document, Format};
+use isoparm::{Bounds, Model, Object, Plan, Triangulation};
+
+use super::options::ReadArgs;
+
+/// The default tolerance as a fraction of the model's diagonal.
+const RELATIVE_TOLERANCE: f64 = 0.001;
+
+/// The metres in a pixel of CSS, which has 96 to the inch.
+const PIXEL: f64 = 0.0254 / 96.0;
+
+impl ReadArgs {
+    pub fn options(&self) -> formats::Options {
+        let mut options = formats::Options::default();
+        (options.fill, options.text, options.subdivision) =
+            (self.fill, self.text.clone(), self.subdivision);
+        options
+    }
+
+    /// Keeps only the objects that are asked for, in the unit that is asked for.
+    pub fn adjust(
+        &self,
+        mut document: Document,
+        model: &Path,
+        warn: fn(String),
+    ) -> Result<Document> {
+        if self.visible_only {
+            let had_shapes = document.model.shapes().next().is_some();
+            document.remove_hidden();
+            if had_shapes && document.model.shapes().next().is_none() {
+                bail!(
+                    "{}: every shape is hidden, so --visible-only leaves nothing",
+                    model.display()
+                );
+            }
+        }
+        if let Some(unit) = self.unit {
+            if document.format == Format::Svg && document.model.unit.is_none() {
+                document.model.unit = Some(PIXEL);
+                warn(format!(
+                    "{}: the drawing's size is in no physical unit, so --unit takes 96 pixels to the inch",
+                    model.display()
+                ));
+            }
+            if document.model.unit.is_none() {
+                bail!(
+                    "{}: the file does not say what its unit is, so --unit cannot convert it; \
+                 leave the flag out, or convert the file to a scene and give that a \"unit\"",
+                    model.display()
+                );
+            }
+            document.convert_unit(unit.metres()).with_context(|| model.display().to_string())?;
+        }
+        Ok(document)
+    }
+}
+
+/// The model's box, with what the triangles of its trimmed faces bulge beyond their edges.
+pub fn extent(model: &Model, plan: &Plan, faces: &Triangulation) -> Bounds {
+    if plan.topology().faces + plan.topology().triangles == 0 {
+        return model.extent();
+    }
+    let untrimmed = model.shapes().filter(|shape| !shape.points().is_empty()).cloned();
+    faces.bounds().union(Model::from(Object::new("", untrimmed)).extent())
+}
+
+pub fn default_tolerance(model: &Model) -> f64 {
+    let diagonal = model.extent().diagonal();
+    RELATIVE_TOLERANCE * if diagonal > 0.0 && diagonal.is_finite() { diagonal } else { 1.0 }
+}
