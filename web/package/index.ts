@@ -52,6 +52,9 @@ function prepare(conversion: Conversion, content: Content, options: Options): vo
   if (segments !== undefined && (tolerance ?? angle) !== undefined) {
     throw new Error("give either segments, or a tolerance and an angle");
   }
+  if (tolerance !== undefined && !(Number.isFinite(tolerance) && tolerance > 0)) {
+    throw new Error(`the tolerance must be a number above zero, not ${String(tolerance)}`);
+  }
   if (unit !== undefined && !Object.hasOwn(METRES, unit)) {
     throw new Error(`the unit must be one of ${Object.keys(METRES).join(", ")}`);
   }

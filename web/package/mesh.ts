@@ -5,7 +5,7 @@ import type { Arrays } from "./isoparm.js";
 /** Red, green, blue and opacity, in sRGB from 0 to 1. */
 export type Color = [number, number, number, number];
 
-/** A stretch of a list of indices. It counts indices, not triangles or lines. */
+/** A stretch of a list of indices. It counts indices, not triangles. */
 export interface Range {
   start: number;
   count: number;
@@ -20,7 +20,6 @@ export interface Face {
   /** Its own colour, which goes before its object's. */
   color: Color | null;
   triangles: Range;
-  edges: Range;
 }
 
 /** Each face has its own vertices. Where faces meet, their positions are equal to the bit. */
@@ -33,7 +32,7 @@ export interface Geometry {
   uvs: Float32Array;
   /** Three indices each, anticlockwise from outside. */
   triangles: Uint32Array;
-  /** Two indices each: the segments of the edges of trimmed faces. */
+  /** Two indices each: the segments of the edges of trimmed faces. An edge that faces share is here once. */
   edges: Uint32Array;
   /** Two indices each: the segments of curves. */
   curves: Uint32Array;

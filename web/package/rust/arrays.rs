@@ -72,7 +72,7 @@ impl Arrays {
     fn add_object(&mut self, mesh: &Mesh, groups: &[&Group], numbers: &mut [u32]) {
         let (start, mut faces) = (self.lengths(), Vec::<Value>::new());
         for own in groups.chunk_by(|a, b| a.face == b.face) {
-            let ([shape, face], before) = (own[0].face.unwrap_or_default(), self.lengths());
+            let ([shape, face], before) = (own[0].face.unwrap_or_default(), self.indices[0].len());
             for group in own {
                 let triangles = mesh.triangles[group.triangles.clone()].as_flattened();
                 let lines = mesh.lines[group.lines.clone()].as_flattened();
@@ -88,13 +88,10 @@ impl Arrays {
                     }
                 }
             }
-            let after = self.lengths();
-            let [triangles, edges] = [1, 2].map(|list| {
-                json!({"start": before[list] - start[list], "count": after[list] - before[list]})
-            });
-            faces.extend((after[1] > before[1]).then(|| {
-                json!({"shape": shape, "face": face, "color": own[0].color, "triangles": triangles, "edges": edges})
-            }));
+            let count = self.indices[0].len() - before;
+            let triangles = json!({"start": before - start[1], "count": count});
+            let face = json!({"shape": shape, "face": face, "color": own[0].color, "triangles": triangles});
+            faces.extend((count > 0).then_some(face));
         }
         let extent = json!({"start": start, "end": self.lengths(), "faces": faces});
         self.outline["objects"][groups[0].object]["extent"] = extent;
