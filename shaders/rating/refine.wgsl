@@ -42,8 +42,9 @@ fn spaced(needs: Needs, allowed: f32) -> Profile {
     return as_profile(greater(windows, EACH_WINDOW * min(peak, f32(WINDOWS))), peak);
 }
 
+// A driver may divide by multiplying with a reciprocal, which takes a whole number just above itself.
 fn segments_in(profile: Profile) -> f32 {
-    return ceil(f32(sum_of(steps_of(profile))) * profile.peak / (256.0 * f32(WINDOWS)));
+    return ceil(f32(sum_of(steps_of(profile))) * profile.peak * (0.9999995 / (256.0 * f32(WINDOWS))));
 }
 
 // The same spacing, made as fine as its number of segments allows.

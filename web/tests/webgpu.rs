@@ -40,7 +40,7 @@ fn compare(ours: &Mesh, theirs: &Mesh, detail: &Detail, size: f64) -> Result<usi
     let count = |mesh: &Mesh| mesh.triangles.len() + mesh.lines.len();
     let (found, expected) = (count(ours), count(theirs));
     let is_even = matches!(detail, Detail::Segments(_));
-    let slack = if is_even { 0 } else { expected / 50 };
+    let slack = if is_even { 0 } else { expected / 100 };
     ensure!(expected > 0 && found.abs_diff(expected) <= slack, "{found} elements, not {expected}");
     ensure!(ours.instances.len() == theirs.instances.len(), "other instances");
     let is_unit =

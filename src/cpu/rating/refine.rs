@@ -105,9 +105,10 @@ fn plain_curve(
     (drift <= MOST_DRIFT && peak <= even.u.peak - 1.0).then_some(rate)
 }
 
+/// The factor keeps rounding from taking a whole number just above itself.
 #[inline(always)]
 fn segments_in(profile: &Profile) -> f32 {
-    whole(profile.sum() as f32 * profile.peak / WHOLE)
+    whole(profile.sum() as f32 * profile.peak * (0.999_999_5 / WHOLE))
 }
 
 /// The same spacing, made as fine as its number of segments allows.
