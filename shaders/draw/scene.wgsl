@@ -59,7 +59,7 @@ struct Appearance {
     color: vec4f,
     tint: vec4f,
     opacity: f32,
-    is_capped: u32,
+    capped: u32,
     padding: vec2u,
 }
 

@@ -80,7 +80,7 @@ fn paint(instance: IsoparmInstance, index: u32, identity: vec3u) -> Paint {
     color = tinted(color, scene.highlights[1] * f32(all(identity.xy == scene.highlighted.zw)));
     color.a *= look.opacity;
     let is_glass = color.a < 1.0 && (scene.flags & TRANSLUCENT) != 0u;
-    let is_solid = identity.z == 1u && look.is_capped == 1u;
+    let is_solid = identity.z == 1u && look.capped == 1u;
     let is_wanted = select(select(is_glass == (LAYER == GLASS), is_solid, LAYER == SOLIDS), true, LAYER == EVERYTHING);
     return Paint(color, is_wanted && look.opacity > 0.0);
 }
