@@ -14,7 +14,7 @@ async function rest(page, title) {
     const card = document.querySelector("#card");
     if (card.textContent.includes("stopped")) throw new Error(card.textContent);
     const isIdle = document.title.startsWith(title) && document.querySelector("main").ariaBusy === "false";
-    return (window.quiet = isIdle ? window.quiet + 1 : 0) > 10;
+    return (window.quiet = isIdle ? window.quiet + 1 : 0) > 3;
   };
   await page.waitForFunction(isQuiet, title, { polling: 100 });
 }
@@ -37,6 +37,7 @@ function drop(page, name, text) {
 
 /** Presses a key that asks for a name, and takes the one that is offered. */
 async function save(page, key, title) {
+  await rest(page, title);
   await page.keyboard.press(key);
   await rest(page, title);
   const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
