@@ -110,7 +110,7 @@ class Viewer {
       abandon(cause);
     } else {
       this.end();
-      tell(`The viewer has stopped: ${cause}`, null);
+      tell(`The viewer has stopped, and the page must be loaded again. The cause: ${cause}`, null);
     }
   }
 }
