@@ -75,8 +75,7 @@ impl Scene for Field {
         self.tessellation.write_transforms(queue, 0, &transforms(seconds))?;
         self.tessellation.record(queue, encoder, &Detail::Pixels { error: 0.5, view })?;
 
-        let origin = Vec3::from(self.tessellation.origin().map(|coordinate| coordinate as f32));
-        self.camera.write(queue, projection * camera_from_world * Mat4::from_translation(origin));
+        self.camera.write(queue, view.clip_from_vertices(self.tessellation.origin()));
         Ok(())
     }
 

@@ -3,8 +3,8 @@
 
 mod window;
 
+use glam::Vec3;
 use glam::camera::rh::{proj::directx::perspective, view::look_at_mat4};
-use glam::{Mat4, Vec3};
 use isoparm::{Budget, Detail, Knots, Plan, Surface, Vertex, View, gpu, wgpu};
 use window::{Result, Scene};
 
@@ -59,8 +59,7 @@ impl Scene for Sheet {
         self.tessellation.record(queue, encoder, &Detail::Pixels { error: 0.5, view })?;
 
         // Positions in the buffers are measured from the plan's origin.
-        let origin = Vec3::from(self.tessellation.origin().map(|coordinate| coordinate as f32));
-        self.camera.write(queue, projection * camera_from_model * Mat4::from_translation(origin));
+        self.camera.write(queue, view.clip_from_vertices(self.tessellation.origin()));
         Ok(())
     }
 

@@ -113,7 +113,7 @@ impl Scene for Tentacle {
         let camera = look_at_mat4(Vec3::new(-1.5, -7.0, 3.5), Vec3::Z * 1.9, Vec3::Z);
         let projection = perspective(0.7, size[0] as f32 / size[1] as f32, 0.1, 20.0);
         let view = View::new(camera.to_cols_array_2d(), projection.to_cols_array_2d(), size);
-        self.camera.write(queue, projection * camera);
+        self.camera.write(queue, view.clip_from_vertices(self.tessellation.origin()));
         Ok(self.tessellation.record(queue, encoder, &Detail::Pixels { error: 0.5, view })?)
     }
 

@@ -53,7 +53,7 @@ impl Scene for Terrain {
         let camera = look_at_mat4(eye + 4.0 * Vec3::Z, ahead, Vec3::Z);
         let projection = perspective(0.8, size[0] as f32 / size[1] as f32, 1.0, 30.0);
         let view = View::new(camera.to_cols_array_2d(), projection.to_cols_array_2d(), size);
-        self.camera.write(queue, projection * camera);
+        self.camera.write(queue, view.clip_from_vertices(self.tessellation.origin()));
         let detail = Detail::EdgeLength { length: 16.0, error: 0.5, view: Some(view) };
         Ok(self.tessellation.record(queue, encoder, &detail)?)
     }

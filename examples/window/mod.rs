@@ -4,7 +4,6 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use glam::Mat4;
 use isoparm::wgpu;
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
@@ -42,7 +41,7 @@ impl Camera {
     pub fn new(device: &wgpu::Device) -> Self {
         let buffer = device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("camera"),
-            size: size_of::<Mat4>() as u64,
+            size: size_of::<[[f32; 4]; 4]>() as u64,
             usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
@@ -68,7 +67,7 @@ impl Camera {
         Self { buffer, layout, group }
     }
 
-    pub fn write(&self, queue: &wgpu::Queue, matrix: Mat4) {
+    pub fn write(&self, queue: &wgpu::Queue, matrix: [[f32; 4]; 4]) {
         queue.write_buffer(&self.buffer, 0, bytemuck::bytes_of(&matrix));
     }
 }

@@ -93,6 +93,20 @@ impl View {
         (self.projection * self.camera_from_model).to_cols_array_2d()
     }
 
+    /// The matrix for a vertex shader, whose positions are measured from a tessellation's origin.
+    ///
+    /// ```
+    /// let identity: [[f64; 4]; 4] = std::array::from_fn(|i| std::array::from_fn(|j| (i == j).into()));
+    /// let mut camera_from_model = identity;
+    /// camera_from_model[3][0] = -1e9;
+    /// let view = isoparm::View::new(camera_from_model, identity, [640, 480]);
+    /// assert_eq!(view.clip_from_vertices([1e9 + 0.5, 0.0, 0.0])[3], [0.5, 0.0, 0.0, 1.0]);
+    /// ```
+    pub fn clip_from_vertices(&self, origin: [f64; 3]) -> [[f32; 4]; 4] {
+        let camera_from_vertices = self.camera_from_model * DMat4::from_translation(origin.into());
+        (self.projection * camera_from_vertices).as_mat4().to_cols_array_2d()
+    }
+
     /// The width and height in pixels.
     pub fn size(&self) -> [u32; 2] {
         self.size
