@@ -37,6 +37,11 @@ export interface Options {
   onWarning?: (warning: string) => void;
 }
 
+/** A misspelt one would otherwise lose the accuracy that it asks for. */
+const OPTIONS: readonly string[] = [
+  "tolerance", "angle", "segments", "unit", "name", "visibleOnly", "fill", "subdivision", "strict", "onWarning",
+] satisfies (keyof Options)[];
+
 type Content = Uint8Array | readonly Shape[];
 
 async function contentOf(source: Source): Promise<Content> {
@@ -49,6 +54,8 @@ async function contentOf(source: Source): Promise<Content> {
 
 function prepare(conversion: Conversion, content: Content, options: Options): void {
   const { tolerance, angle, segments, unit } = options;
+  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
+  if (unknown !== undefined) throw new Error(`unknown option "${unknown}"; the options are ${OPTIONS.join(", ")}`);
   if (segments !== undefined && (tolerance ?? angle) !== undefined) {
     throw new Error("give either segments, or a tolerance and an angle");
   }

@@ -14,7 +14,7 @@ const CURVE: Color = [0.5, 0.5, 0.5, 1];
 const EDGE: Color = [0.1, 0.1, 0.12, 1];
 
 /** Gives nothing where no worker starts: in Node, or for a script from another origin. */
-function inWorker(order: Order): Promise<Answer | undefined> {
+function inWorker(order: Order): Promise<Answer> {
   return new Promise<Answer>((resolve, reject) => {
     const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
     worker.onmessage = (event: MessageEvent<Answer>) => {
@@ -127,7 +127,13 @@ export class IsoparmLoader extends THREE.Loader<THREE.Group> {
       onError(error);
       this.manager.itemError(url);
     };
-    const loaded = files.loadAsync(url, onProgress).then((bytes) => this.parseAsync(bytes as ArrayBuffer));
+    const parse = (bytes: ArrayBuffer): Promise<THREE.Group> => {
+      // Development servers answer a wrong address with their front page.
+      const isPage = /^\s*<(!doctype )?html/i.test(new TextDecoder().decode(bytes.slice(0, 64)));
+      if (isPage) throw new Error(`${url} is a web page, not a model; check its address`);
+      return this.parseAsync(bytes);
+    };
+    const loaded = files.loadAsync(url, onProgress).then((bytes) => parse(bytes as ArrayBuffer));
     void loaded.then(onLoad, failed).finally(() => { this.manager.itemEnd(url); });
   }
 

@@ -1,13 +1,14 @@
 // Meshes one file for the three.js loader, beside the page.
 
-import { type Mesh, type Options, type Source, toMesh } from "./index.js";
+import { init, type Mesh, type Options, type Source, toMesh } from "./index.js";
 
 export interface Order {
   source: Source;
   options: Options;
 }
 
-export type Answer = { mesh: Mesh } | { failure: string };
+/** It is `undefined` if the module is not beside this script, though the page may have it. */
+export type Answer = { mesh: Mesh } | { failure: string } | undefined;
 
 async function serve({ source, options }: Order): Promise<void> {
   try {
@@ -21,4 +22,6 @@ async function serve({ source, options }: Order): Promise<void> {
   }
 }
 
-addEventListener("message", (event: MessageEvent<Order>) => void serve(event.data));
+addEventListener("message", (event: MessageEvent<Order>) => {
+  init().then(() => serve(event.data), () => postMessage(undefined satisfies Answer)).catch(reportError);
+});

@@ -95,6 +95,7 @@ test("bad input throws an Error that names the cause, and the module stays usabl
     [undefined, {}, /expected the bytes of a file/],
     [[], {}, /empty|no shapes/],
     [flange, { tolerance: -1 }, /tolerance/],
+    [flange, { tolerence: 1 }, /unknown option "tolerence"/],
     [flange, { segments: 2.5 }, /whole number/],
     [flange, { unit: "yard" }, /one of mm/],
     [{ ...ARC, weights: [1, 0, 1] }, {}, /weight/],

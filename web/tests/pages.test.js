@@ -132,4 +132,6 @@ test("the three.js page loads a file in a worker, turns it and names a face", ()
     await page.getByText(/, face \d+/).waitFor();
     await page.locator("input").setInputFiles({ name: "empty.step", mimeType: "text/plain", buffer: Buffer.alloc(0) });
     await page.getByText("empty.step: the file is empty").waitFor();
+    const loadPage = async () => new (await import("isoparm/three")).IsoparmLoader().loadAsync("index.html");
+    await assert.rejects(page.evaluate(loadPage), /index.html is a web page/);
   }, { webgpu: false }));

@@ -1,6 +1,6 @@
 // Runs the viewer on a canvas that the page has handed over.
 
-import { fail, host, repaint, send } from "./host.js";
+import { fail, host, repaint } from "./host.js";
 import type { Size, Start, State, ToWorker } from "./messages.js";
 import load, { Viewer } from "./viewer.js";
 
