@@ -34,16 +34,23 @@ pub fn elements(mesh: &Mesh) -> Vec<[DVec3; 3]> {
 
 /// The furthest that any point is from the triangles; infinite if that is beyond `reach`.
 pub fn furthest(points: &[DVec3], triangles: &[[DVec3; 3]], reach: f64) -> f64 {
-    let boxed = |&[a, b, c]: &[DVec3; 3]| {
-        GeomWithData::new(
-            Rectangle::from_corners(a.min(b).min(c).to_array(), a.max(b).max(c).to_array()),
-            [a, b, c],
-        )
+    // A huge mesh is indexed by runs of triangles, which lie together.
+    let boxed = |run| {
+        let corners = <[[DVec3; 3]]>::as_flattened(run).iter();
+        let (low, high) = corners
+            .fold((DVec3::MAX, DVec3::MIN), |(low, high), &own| (low.min(own), high.max(own)));
+        GeomWithData::new(Rectangle::from_corners(low.to_array(), high.to_array()), run)
     };
-    let tree = RTree::bulk_load(triangles.iter().map(boxed).collect());
+    let tree =
+        RTree::bulk_load(triangles.chunks(1 + triangles.len() / 200_000).map(boxed).collect());
     let distances = |point: DVec3, reach: f64| {
-        let around = AABB::from_corners((point - reach).to_array(), (point + reach).to_array());
-        tree.locate_in_envelope_intersecting(around).map(move |own| to_triangle(point, own.data))
+        let (low, high) = (point - reach, point + reach);
+        let is_near = move |&&[a, b, c]: &&[DVec3; 3]| {
+            a.min(b).min(c).cmple(high).all() && a.max(b).max(c).cmpge(low).all()
+        };
+        let runs = tree
+            .locate_in_envelope_intersecting(AABB::from_corners(low.to_array(), high.to_array()));
+        runs.flat_map(|run| run.data).filter(is_near).map(move |&own| to_triangle(point, own))
     };
     // Most points are nearer than the furthest so far, which one triangle shows.
     points.iter().fold(0.0, |worst: f64, &point| {
