@@ -38,8 +38,10 @@ function drop(page, name, text) {
 /** Presses a key that asks for a name, and takes the one that is offered. */
 async function save(page, key, title) {
   await rest(page, title);
+  const plain = await screenshot(page, "viewer-dialog");
   await page.keyboard.press(key);
-  await rest(page, title);
+  // The dialog's cursor blinks, so the viewer does not rest.
+  await change(page, plain, "viewer-dialog");
   const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
   return [download.suggestedFilename(), fs.readFileSync(await download.path())];
 }
