@@ -11,19 +11,21 @@ const [text, flag] = [{ type: "string" }, { type: "boolean" }];
 const options = { tolerance: text, backend: text, output: { ...text, short: "o" }, strict: flag, subdivision: flag, "visible-only": flag };
 const { values, positionals: [, file] } = parseArgs({ options, allowPositionals: true });
 
+/** Equal positions are written once, as the program does, so that shells are connected. */
 function* lines({ objects, origin }) {
-  let first = 1;
+  let [positionCount, normalCount] = [0, 0];
   for (const { name, geometry } of objects.filter((object) => object.geometry)) {
-    const { positions, normals, triangles, curves } = geometry;
+    const [{ positions, normals, triangles, curves }, known, corners] = [geometry, new Map(), []];
     yield `o ${name}`;
     for (let at = 0; at < positions.length; at += 3) {
-      yield `v ${origin.map((own, axis) => own + positions[at + axis]).join(" ")}\nvn ${normals.subarray(at, at + 3).join(" ")}`;
+      const position = origin.map((own, axis) => own + positions[at + axis]).join(" ");
+      if (!known.has(position)) yield `v ${position}`;
+      known.set(position, known.get(position) ?? ++positionCount);
+      yield `vn ${normals.subarray(at, at + 3).join(" ")}`;
+      corners.push(`${known.get(position)}//${++normalCount}`);
     }
-    for (let at = 0; at < triangles.length; at += 3) {
-      yield `f ${[0, 1, 2].map((k) => `${first + triangles[at + k]}//${first + triangles[at + k]}`).join(" ")}`;
-    }
-    for (let at = 0; at < curves.length; at += 2) yield `l ${first + curves[at]} ${first + curves[at + 1]}`;
-    first += positions.length / 3;
+    for (let at = 0; at < triangles.length; at += 3) yield `f ${[0, 1, 2].map((k) => corners[triangles[at + k]]).join(" ")}`;
+    for (let at = 0; at < curves.length; at += 2) yield `l ${[0, 1].map((k) => parseInt(corners[curves[at + k]])).join(" ")}`;
   }
 }
 
