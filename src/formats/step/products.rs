@@ -138,7 +138,9 @@ impl<'a> Products<'a> {
         let members = self.representations.iter().chain(&products);
         let places: FxHashMap<u64, u32> =
             members.zip(0..).map(|(entity, place)| (entity.id, place)).collect();
-        let mut sets = Sets::new(places.len());
+        // A damaged file can make a product its own representation, which then has two places.
+        let count = self.representations.len() + products.len();
+        let mut sets = Sets::new(count);
         let mut join = |a: Entity<'_>, b: Entity<'_>| {
             places.get(&a.id).zip(places.get(&b.id)).map(|(&a, &b)| sets.join(a, b));
         };
@@ -189,7 +191,7 @@ impl<'a> Products<'a> {
             }
         }
         // The last is for solids that no representation lists.
-        self.count = places.len() + 1;
+        self.count = count + 1;
         self.definition_of = places
             .iter()
             .map(|(&id, &place)| (id, self.first + sets.root(place) as usize))
