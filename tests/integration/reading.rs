@@ -284,3 +284,13 @@ fn the_depth_of_a_drawing_is_that_of_its_elements() {
     let flat = "<path id='a>b' d='M0 0H1'/>".repeat(200);
     assert_eq!(parse(&format!("<svg>{flat}</svg>")).model.shapes().count(), 200);
 }
+
+#[test]
+fn a_product_that_is_its_own_representation_is_refused() {
+    let text = "ISO-10303-21;HEADER;ENDSEC;DATA;\
+        #1=PRODUCT('p','p','',());#2=PRODUCT_DEFINITION_FORMATION('','',#1);\
+        #3=PRODUCT_DEFINITION('','',#2,$);#4=PRODUCT_DEFINITION_SHAPE('','',#3);\
+        #5=SHAPE_DEFINITION_REPRESENTATION(#4,#3);#6=SHAPE_REPRESENTATION('',(),$);\
+        ENDSEC;END-ISO-10303-21;";
+    assert_refused(text, &["#3 is left out"]);
+}
