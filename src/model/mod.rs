@@ -234,6 +234,13 @@ impl Model {
         let shapes = self.objects.par_iter().flat_map(|object| &object.shapes);
         shapes.map(Shape::extent).reduce_with(Bounds::union).unwrap_or(Bounds::EMPTY)
     }
+
+    /// The tolerance that the program takes when it is given none: 0.001 of the diagonal of
+    /// [`Self::extent`], or of 1 if that is no size.
+    pub fn default_tolerance(&self) -> f64 {
+        let diagonal = self.extent().diagonal();
+        0.001 * if diagonal > 0.0 && diagonal.is_finite() { diagonal } else { 1.0 }
+    }
 }
 
 impl From<Object> for Model {

@@ -251,6 +251,25 @@ impl Plan {
 }
 
 impl Weld {
+    /// The choice for a plan that is meshed at one detail: [`Self::ForTolerance`] if that has a
+    /// tolerance in the model's units, and otherwise [`Self::Auto`].
+    ///
+    /// ```
+    /// use isoparm::{Detail, Weld};
+    ///
+    /// assert_eq!(Weld::for_detail(&Detail::tolerance(0.01)), Weld::ForTolerance(0.01));
+    /// assert_eq!(Weld::for_detail(&Detail::Segments(8)), Weld::Auto);
+    /// ```
+    pub fn for_detail(detail: &Detail) -> Self {
+        match *detail {
+            Detail::Tolerance { distance, .. }
+            | Detail::EdgeLength { error: distance, view: None, .. } => {
+                Self::ForTolerance(distance)
+            }
+            _ => Self::Auto,
+        }
+    }
+
     /// What is closed between the trimmed faces of a model with this extent.
     pub(crate) fn gaps(self, extent: Bounds, resolution: f64) -> Gaps {
         let (distance, share) = match self {

@@ -8,9 +8,6 @@ use wasm_bindgen::prelude::*;
 
 use arrays::Arrays;
 
-/// The default tolerance as a fraction of the model's diagonal, as for the program.
-const RELATIVE_TOLERANCE: f64 = 0.001;
-
 /// Its fields are the options of `index.ts`.
 #[wasm_bindgen]
 #[derive(Default)]
@@ -116,16 +113,13 @@ impl Conversion {
     /// Uses up the model.
     fn stream(&mut self, adjust: fn(Plan) -> Plan) -> Result<Stream, JsError> {
         let model = std::mem::take(&mut self.model);
-        let usual = || Some(model.extent().diagonal()).filter(|own| own.is_normal()).unwrap_or(1.0);
-        let distance = self.tolerance.unwrap_or_else(|| RELATIVE_TOLERANCE * usual());
-        let (detail, weld) = match (self.segments, self.angle) {
-            (Some(count), _) => (Detail::Segments(count), Weld::Auto),
-            (_, Some(angle)) => {
-                (Detail::Tolerance { distance, angle }, Weld::ForTolerance(distance))
-            }
-            _ => (Detail::tolerance(distance), Weld::ForTolerance(distance)),
+        let distance = self.tolerance.unwrap_or_else(|| model.default_tolerance());
+        let detail = match (self.segments, self.angle) {
+            (Some(count), _) => Detail::Segments(count),
+            (_, Some(angle)) => Detail::Tolerance { distance, angle },
+            _ => Detail::tolerance(distance),
         };
-        let plan = adjust(Plan::from_model(model, weld)?);
+        let plan = adjust(Plan::from_model(model, Weld::for_detail(&detail))?);
         if plan.topology().one_sided_shells > 0 {
             let warning =
                 "a one-sided surface has no consistent winding, so it turns over at one seam";

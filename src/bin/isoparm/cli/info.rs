@@ -45,7 +45,7 @@ struct Facts {
 impl Facts {
     fn new(model: &Model) -> Result<Self> {
         let masses = Masses::new(model)?;
-        let tolerance = reading::default_tolerance(model);
+        let tolerance = model.default_tolerance();
         let plan = Plan::with_weld(model, Weld::ForTolerance(tolerance))?;
         let faces = plan.triangulate(&Detail::tolerance(tolerance))?;
         let mut facts = Self {

@@ -9,7 +9,6 @@ use isoparm::{Detail, Model};
 use super::args::DetailArgs;
 use super::{console, progress};
 use crate::common::options::ReadArgs;
-use crate::common::reading::default_tolerance;
 
 /// Reads a model, with only the objects and in the unit that are asked for.
 pub fn read(model: &Path, args: &ReadArgs, report: &(dyn Fn(f64) + Sync)) -> Result<Document> {
@@ -86,7 +85,7 @@ impl DetailArgs {
         if let Some(count) = self.segments {
             return Detail::Segments(count);
         }
-        let distance = self.tolerance.unwrap_or_else(|| default_tolerance(model));
+        let distance = self.tolerance.unwrap_or_else(|| model.default_tolerance());
         if let Some(length) = self.edge {
             return Detail::EdgeLength { length, error: distance, view: None };
         }

@@ -52,14 +52,7 @@ fn convert(
     let degree = least_degree(&document.model);
     let (detail, plan) = progress::show("planning", name(), |_| {
         let detail = args.detail.detail(&document.model);
-        let weld = match (args.weld, detail) {
-            (Some(distance), _) => Weld::Within(distance),
-            (
-                None,
-                Detail::Tolerance { distance, .. } | Detail::EdgeLength { error: distance, .. },
-            ) => Weld::ForTolerance(distance),
-            _ => Weld::Auto,
-        };
+        let weld = args.weld.map_or(Weld::for_detail(&detail), Weld::Within);
         (detail, Plan::from_model(document.model, weld))
     });
     let plan = args.displace.apply(plan.with_context(name)?).with_context(name)?;

@@ -8,9 +8,6 @@ use isoparm::{Bounds, Model, Object, Plan, Triangulation};
 
 use super::options::ReadArgs;
 
-/// The default tolerance as a fraction of the model's diagonal.
-const RELATIVE_TOLERANCE: f64 = 0.001;
-
 /// The metres in a pixel of CSS, which has 96 to the inch.
 const PIXEL: f64 = 0.0254 / 96.0;
 
@@ -67,9 +64,4 @@ pub fn extent(model: &Model, plan: &Plan, faces: &Triangulation) -> Bounds {
     }
     let untrimmed = model.shapes().filter(|shape| !shape.points().is_empty()).cloned();
     faces.bounds().union(Model::from(Object::new("", untrimmed)).extent())
-}
-
-pub fn default_tolerance(model: &Model) -> f64 {
-    let diagonal = model.extent().diagonal();
-    RELATIVE_TOLERANCE * if diagonal > 0.0 && diagonal.is_finite() { diagonal } else { 1.0 }
 }

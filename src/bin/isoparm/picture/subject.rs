@@ -63,7 +63,7 @@ fn parts(model: &Model) -> Vec<Placed> {
 impl Subject {
     pub fn new(model: Model, plan: Plan) -> Result<Self> {
         // The open edges are those that `mesh` and `info` find.
-        let distance = reading::default_tolerance(&model);
+        let distance = model.default_tolerance();
         let faces = plan.triangulate(&Detail::Tolerance { distance, angle: 180.0 })?;
         let extent = reading::extent(&model, &plan, &faces);
         let count = |next: &mut usize, object: &isoparm::Object| {

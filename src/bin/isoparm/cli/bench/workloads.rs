@@ -13,7 +13,6 @@ use isoparm::{
 use crate::cli::args::BenchArgs;
 use crate::cli::input;
 use crate::common::options::ReadArgs;
-use crate::common::reading;
 
 pub const NAMES: [&str; 16] = [
     "bicubic",
@@ -76,10 +75,7 @@ pub struct Workload {
 impl Workload {
     /// A user's model is welded as `isoparm mesh` welds it.
     pub fn plan(&self) -> Result<Plan> {
-        let weld = match self.detail(0) {
-            Detail::Tolerance { distance, .. } if self.is_file => Weld::ForTolerance(distance),
-            _ => Weld::Auto,
-        };
+        let weld = if self.is_file { Weld::for_detail(&self.detail(0)) } else { Weld::Auto };
         Ok(Plan::with_weld(&self.model, weld)?)
     }
 
@@ -172,8 +168,7 @@ impl Workload {
             let task = Task::Animate(segments, [rest.into(), leaning]);
             return Ok(Self { model, task, is_file: true });
         }
-        let detail =
-            Detail::tolerance(tolerance.unwrap_or_else(|| reading::default_tolerance(&model)));
+        let detail = Detail::tolerance(tolerance.unwrap_or_else(|| model.default_tolerance()));
         // A tessellation keeps the triangulation of its faces, so a second run would do nothing.
         let is_untrimmed = model.shapes().all(|shape| !shape.points().is_empty());
         let task = if is_untrimmed { Task::Everything } else { Task::Once };

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use isoparm::formats::MeshFormat;
-use isoparm::{Backend, Detail, Plan, Stream};
+use isoparm::{Backend, Detail, Plan, Stream, Weld};
 
-use crate::common::reading;
 use crate::common::text::{counted, rounded};
 use crate::viewer::services::Job;
 use crate::viewer::session::{Dialog, Leave, Purpose, Session};
@@ -85,9 +84,9 @@ fn export(session: &mut Session, format: MeshFormat, path: PathBuf) {
     let detail = detail.filter(|detail| !matches!(detail, Detail::Pixels { .. }));
     session.message = Some(Ok(format!("Writing {}…", path.display())));
     session.work.exporting = Job::start(&*session.services, move |_| {
-        let detail =
-            detail.unwrap_or_else(|| Detail::tolerance(reading::default_tolerance(&model)));
-        let stream = Stream::new(&Plan::new(&model)?, &detail, Backend::Cpu)?;
+        let detail = detail.unwrap_or_else(|| Detail::tolerance(model.default_tolerance()));
+        let plan = Plan::from_model(model, Weld::for_detail(&detail))?;
+        let stream = Stream::new(&plan, &detail, Backend::Cpu)?;
         let mut warnings = stream.warnings().to_vec();
         let written = services.export(&path, format, stream);
         let written = written.with_context(|| format!("cannot write {}", path.display()))?;
