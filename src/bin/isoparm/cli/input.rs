@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use isoparm::formats::{self, Document, Format};
+use isoparm::formats::{self, Document};
 use isoparm::{Detail, Model};
 
 use super::args::DetailArgs;
@@ -16,7 +16,7 @@ pub fn read(model: &Path, args: &ReadArgs, report: &(dyn Fn(f64) + Sync)) -> Res
 }
 
 /// Reads a file or, if there is none of that name, a built-in model.
-fn open(model: &Path, args: &ReadArgs, report: &(dyn Fn(f64) + Sync)) -> Result<Document> {
+pub fn open(model: &Path, args: &ReadArgs, report: &(dyn Fn(f64) + Sync)) -> Result<Document> {
     if !model.is_file()
         && let Some(document) = model.to_str().and_then(formats::builtin)
     {
@@ -35,24 +35,7 @@ fn open(model: &Path, args: &ReadArgs, report: &(dyn Fn(f64) + Sync)) -> Result<
 /// Like `read`, and shows the progress and the warnings on the terminal.
 pub fn load(model: &Path, args: &ReadArgs) -> Result<Document> {
     let document = progress::show("reading", model.display(), |report| read(model, args, report))?;
-    warn(model, args, document)
-}
-
-/// Prints a reader's warnings, and names the flags that had no effect.
-pub fn warn(model: &Path, args: &ReadArgs, document: Document) -> Result<Document> {
     args.report(&document.warnings)?;
-    let drawn = matches!(document.format, Format::Svg | Format::Font);
-    let unused = [
-        ("--fill", args.fill && !drawn, "a drawing or a font"),
-        ("--text", args.text.is_some() && document.format != Format::Font, "a font"),
-        ("--subdivision", args.subdivision && document.format != Format::Obj, "an OBJ file"),
-    ];
-    for (flag, _, needed) in unused.into_iter().filter(|&(_, is_unused, _)| is_unused) {
-        console::warn(format!(
-            "{}: {flag} is ignored, because this is not {needed}",
-            model.display()
-        ));
-    }
     Ok(document)
 }
 

@@ -19,6 +19,18 @@ impl ReadArgs {
         options
     }
 
+    /// A warning for each flag that means nothing to a format.
+    fn ignored(&self, format: Format) -> impl Iterator<Item = String> {
+        let is_drawn = matches!(format, Format::Svg | Format::Font);
+        let flags = [
+            ("--fill", self.fill && !is_drawn, "a drawing or a font"),
+            ("--text", self.text.is_some() && format != Format::Font, "a font"),
+            ("--subdivision", self.subdivision && format != Format::Obj, "an OBJ file"),
+        ];
+        let ignored = flags.into_iter().filter(|&(_, is_ignored, _)| is_ignored);
+        ignored.map(|(flag, _, needed)| format!("{flag} is ignored, because this is not {needed}"))
+    }
+
     /// Keeps only the objects that are asked for, in the unit that is asked for.
     pub fn adjust(
         &self,
@@ -26,6 +38,7 @@ impl ReadArgs {
         model: &Path,
         warn: fn(String),
     ) -> Result<Document> {
+        self.ignored(document.format).for_each(|text| warn(format!("{}: {text}", model.display())));
         if self.visible_only {
             let had_shapes = document.model.shapes().next().is_some();
             document.remove_hidden();

@@ -26,7 +26,7 @@ pub fn run(args: &ViewArgs) -> Result<()> {
     };
     // A mistyped name is better told in the terminal than in an empty window.
     for model in args.models.iter().filter(|model| !model.exists()) {
-        input::read(model, &args.read, &|_| {})?;
+        args.read.adjust(input::open(model, &args.read, &|_| {})?, model, drop)?;
     }
     window::run(events, args)
 }

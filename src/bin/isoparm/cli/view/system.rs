@@ -54,7 +54,9 @@ impl Services for System {
         args: &ReadArgs,
         report: &(dyn Fn(f64) + Sync),
     ) -> Result<Document> {
-        input::warn(source, args, input::read(source, args, report)?)
+        let document = input::read(source, args, report)?;
+        args.report(&document.warnings)?;
+        Ok(document)
     }
 
     fn locate(&self, path: &Path) -> Option<PathBuf> {
