@@ -9,8 +9,7 @@ use isoparm::formats::{self, Document, Export, Fault, MeshFormat, Written};
 use wasm_bindgen::prelude::*;
 
 use crate::common::options::ReadArgs;
-use crate::viewer::services::{Observer, Question, Services, Watch};
-use crate::viewer::session::Purpose;
+use crate::viewer::services::{Observer, Purpose, Question, Services, Watch};
 
 // `web/viewer/host.ts` explains each of these.
 #[wasm_bindgen(raw_module = "./host.js")]
@@ -104,7 +103,7 @@ impl Services for Browser {
     /// Files that are picked arrive as dropped ones do. A download's name is asked in the viewer.
     fn ask(&self, question: Question) -> Option<Vec<PathBuf>> {
         question.new_file.is_none().then(|| {
-            pick(question.title == Purpose::Add.title());
+            pick(question.purpose == Purpose::Add);
             Vec::new()
         })
     }

@@ -18,7 +18,7 @@ use crate::common::device::Device;
 use crate::common::options::ViewArgs;
 use crate::viewer::Display;
 use crate::viewer::commands::{self, Command, File};
-use crate::viewer::session::Purpose;
+use crate::viewer::services::Purpose;
 use events::Input;
 use host::Browser;
 

@@ -20,13 +20,35 @@ pub type Observer = fn(&str, Option<f32>);
 /// Says whether a file has changed since it was last asked. The watching ends when it is dropped.
 pub type Watch = Box<dyn Fn() -> bool>;
 
+/// What a path is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    Open,
+    Add,
+    Scene,
+    Mesh,
+    Picture,
+}
+
+impl Purpose {
+    pub fn title(self) -> &'static str {
+        ["Open", "Add to the scene", "Save the scene", "Export the mesh", "Save a screenshot"]
+            [self as usize]
+    }
+
+    /// Those of a file that is written.
+    pub fn extensions(self) -> &'static [&'static str] {
+        [&[][..], &[], &["json"], &["glb", "obj", "ply", "stl", "svg"], &["png"]][self as usize]
+    }
+}
+
 /// What to ask the user for.
 pub struct Question {
-    pub title: &'static str,
+    pub purpose: Purpose,
     #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "a browser chooses it"))]
     pub folder: Option<PathBuf>,
-    /// A name and its possible extensions for a file to write. Without them, files are to be opened.
-    pub new_file: Option<(String, &'static [&'static str])>,
+    /// A name for a file to write. Without it, files are to be opened.
+    pub new_file: Option<String>,
 }
 
 pub trait Services: Send + Sync {
@@ -105,6 +127,10 @@ pub fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 type Outcome<T> = Arc<Mutex<Option<Result<T>>>>;
 
+fn deliver<T>(outcome: &Outcome<T>, result: Result<T>) {
+    *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+}
+
 /// At most one piece of work that would freeze the window. Dropping it cancels the work.
 pub struct Job<T>(Option<(Arc<Progress>, Outcome<T>)>);
 
@@ -133,8 +159,7 @@ impl<T: Send + 'static> Job<T> {
         services.spawn(Box::new(move || {
             // A browser cannot unwind. With one thread, nothing can cancel work once it has begun.
             if !(IS_IN_BROWSER && progress.is_cancelled.load(Ordering::Relaxed)) {
-                let result = caught(|| work(&progress));
-                *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+                deliver(&outcome, caught(|| work(&progress)));
             }
         }));
         Self(Some(shared))
@@ -144,10 +169,7 @@ impl<T: Send + 'static> Job<T> {
     pub fn here(services: &dyn Services, work: impl Future<Output = Result<T>> + 'static) -> Self {
         let shared: (Arc<Progress>, Outcome<T>) = Default::default();
         let outcome = shared.1.clone();
-        services.drive(Box::pin(async move {
-            let result = work.await;
-            *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
-        }));
+        services.drive(Box::pin(async move { deliver(&outcome, work.await) }));
         Self(Some(shared))
     }
 

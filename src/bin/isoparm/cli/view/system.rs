@@ -75,12 +75,14 @@ impl Services for System {
         Ok(Export::new(format).save(stream, path)?)
     }
 
-    fn ask(&self, Question { title, folder, new_file }: Question) -> Option<Vec<PathBuf>> {
+    fn ask(&self, Question { purpose, folder, new_file }: Question) -> Option<Vec<PathBuf>> {
         let started = Instant::now();
-        let dialog =
-            rfd::FileDialog::new().set_title(title).set_directory(folder.unwrap_or_default());
+        let dialog = rfd::FileDialog::new()
+            .set_title(purpose.title())
+            .set_directory(folder.unwrap_or_default());
         let paths = match new_file {
-            Some((name, extensions)) => {
+            Some(name) => {
+                let extensions = purpose.extensions();
                 let dialog = dialog.add_filter(extensions.join(", "), extensions);
                 dialog.set_file_name(name).save_file().map(|path| vec![path])
             }

@@ -14,8 +14,8 @@ pub use edit::Edit;
 pub use inspect::Inspect;
 pub use view::Look;
 
-use super::services::{Job, Question};
-use super::session::{Dialog, Leave, Purpose, Session};
+use super::services::{Job, Purpose, Question};
+use super::session::{Dialog, Leave, Session};
 
 #[derive(Clone)]
 pub enum Command {
@@ -168,9 +168,9 @@ fn ask(session: &mut Session, purpose: Purpose) {
     let mut known = session.document.sources.iter().chain(&session.settings.recent);
     let name = suggestion.and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
     let question = Question {
-        title: purpose.title(),
+        purpose,
         folder: known.find_map(|path| Some(services.locate(path)?.parent()?.into())),
-        new_file: name.map(|name| (name, purpose.extensions())),
+        new_file: name,
     };
     session.work.asking =
         Job::start(&*session.services, move |_| Ok((purpose, services.ask(question))));

@@ -7,8 +7,8 @@ use isoparm::formats::MeshFormat;
 use isoparm::{Backend, Detail, Plan, Stream, Weld};
 
 use crate::common::text::{counted, rounded};
-use crate::viewer::services::Job;
-use crate::viewer::session::{Dialog, Leave, Purpose, Session};
+use crate::viewer::services::{Job, Purpose};
+use crate::viewer::session::{Dialog, Leave, Session};
 
 /// The path to offer for a file that is to be written.
 pub fn suggestion(session: &Session, purpose: Purpose) -> Option<PathBuf> {

@@ -15,8 +15,8 @@ use crate::common::options::ReadArgs;
 use crate::viewer::document::editor::Handle;
 use crate::viewer::document::facts::{self, Unit};
 use crate::viewer::document::hit::{Sighting, Target};
-use crate::viewer::services::{Question, Services, Watch};
-use crate::viewer::session::{Dialog, Leave, Purpose, Session};
+use crate::viewer::services::{Purpose, Question, Services, Watch};
+use crate::viewer::session::{Dialog, Leave, Session};
 
 #[derive(Default)]
 struct State {

@@ -5,7 +5,8 @@ use egui::{Key, Ui};
 use super::Orders;
 use super::keys::{SWITCHES, menus};
 use crate::viewer::commands::{Command, File};
-use crate::viewer::session::{Dialog, Leave, Purpose, Session};
+use crate::viewer::services::Purpose;
+use crate::viewer::session::{Dialog, Leave, Session};
 
 const POINTER: [(&str, &str); 11] = [
     ("Drag", "Orbit; pan a drawing"),

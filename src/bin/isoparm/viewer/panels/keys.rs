@@ -5,8 +5,8 @@ use egui::{Key, KeyboardShortcut, Modifiers};
 use super::Orders;
 use crate::common::options::LookArgs;
 use crate::viewer::commands::{Command, Edit, File, Inspect, Look};
-use crate::viewer::services::IS_IN_BROWSER;
-use crate::viewer::session::{Leave, Purpose, Session};
+use crate::viewer::services::{IS_IN_BROWSER, Purpose};
+use crate::viewer::session::{Leave, Session};
 
 pub struct Entry {
     pub command: Command,

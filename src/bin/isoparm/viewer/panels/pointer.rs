@@ -8,7 +8,8 @@ use super::{Orders, Picture, drag_step, menus};
 use crate::viewer::commands::{Command, Edit, File, Inspect, Look};
 use crate::viewer::document::editor::Handle;
 use crate::viewer::document::hit::Sighting;
-use crate::viewer::session::{Purpose, Session};
+use crate::viewer::services::Purpose;
+use crate::viewer::session::Session;
 
 const DEGREES_PER_POINT: f64 = 0.4;
 const ZOOM_PER_NOTCH: f64 = 0.85;

@@ -14,34 +14,12 @@ use super::document::Document;
 use super::document::facts::{Body, Facts};
 use super::document::hit::Target;
 use super::document::warnings::Warning;
-use super::services::{Job, Services, Watch};
+use super::services::{Job, Purpose, Services, Watch};
 use crate::common::options::{LookArgs, ReadArgs};
 use crate::picture::{Stage, Subject};
 
 /// Puts a subject on the GPU, on any thread. Without a window it gives nothing.
 pub type Stager = Arc<dyn Fn(Arc<Subject>) -> Result<Option<Stage>> + Send + Sync>;
-
-/// What a path is wanted for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Purpose {
-    Open,
-    Add,
-    Scene,
-    Mesh,
-    Picture,
-}
-
-impl Purpose {
-    pub fn title(self) -> &'static str {
-        ["Open", "Add to the scene", "Save the scene", "Export the mesh", "Save a screenshot"]
-            [self as usize]
-    }
-
-    /// Those of a file that is written.
-    pub fn extensions(self) -> &'static [&'static str] {
-        [&[][..], &[], &["json"], &["glb", "obj", "ply", "stl", "svg"], &["png"]][self as usize]
-    }
-}
 
 /// Something that would lose unsaved edits.
 #[derive(Clone, Debug, PartialEq)]
