@@ -1,10 +1,10 @@
-//! Flat fills: contours are sampled as edges are, and lyon triangulates what they enclose.
+//! Flat fills: contours are sampled as edges are, and a sweep triangulates what they enclose.
 
 use glam::{DVec2, DVec3};
 use lyon_tessellation::math::point;
-use lyon_tessellation::{BuffersBuilder, FillOptions, FillTessellator, FillVertex, VertexBuffers};
 
 use super::domain::node::PRIVATE;
+use super::domain::sweep::{Filled, sweep};
 use super::geometry::chart::plane_through;
 use super::geometry::path::Path;
 use super::meshing::face_mesh::{FaceMesh, FaceVertex};
@@ -83,43 +83,24 @@ impl Flat {
         let (Some(center), true) = (self.center(), size > 0.0) else {
             return FaceMesh::default();
         };
-        let (scale, mut outline, mut mesh) =
-            (WORKING_SIZE / size, lyon_tessellation::path::Path::builder(), FaceMesh::default());
-        for path in &self.paths {
+        let (scale, mut mesh) = (WORKING_SIZE / size, FaceMesh::default());
+        let polygon = |path: &Path| {
             let gap = self.deviation();
             let (parameters, error) = sample(path, path.curve.knots().domain(), &[], gap, sizing);
-            let flatten = |&t: &f64| (path.point(t) - center) * scale;
-            let points: Vec<_> = parameters
-                .iter()
-                .map(flatten)
-                .map(|offset| point(offset.dot(x) as f32, offset.dot(y) as f32))
-                .collect();
-            outline.add_polygon(lyon_tessellation::path::Polygon { points: &points, closed: true });
             mesh.error = mesh.error.max(error);
-        }
-        let options = if self.rule == FillRule::EvenOdd {
-            FillOptions::even_odd()
-        } else {
-            FillOptions::non_zero()
-        }
-        .with_tolerance(1e-4);
-        let mut buffers: VertexBuffers<DVec2, u32> = VertexBuffers::new();
-        let mut builder = BuffersBuilder::new(&mut buffers, |vertex: FillVertex<'_>| {
-            glam::Vec2::from(vertex.position().to_array()).as_dvec2()
-        });
-        if FillTessellator::new().tessellate_path(&outline.build(), &options, &mut builder).is_err()
-        {
-            return FaceMesh {
-                trouble: Some("its contours could not be filled"),
-                ..FaceMesh::default()
+            let offsets = parameters.iter().map(|&t| (path.point(t) - center) * scale);
+            offsets.map(|offset| point(offset.dot(x) as f32, offset.dot(y) as f32)).collect()
+        };
+        let Filled { points: flat, triangles } =
+            match sweep(&Vec::from_iter(self.paths.iter().map(polygon)), self.rule) {
+                Ok(filled) => filled,
+                Err(trouble) => return FaceMesh { trouble: Some(trouble), ..FaceMesh::default() },
             };
-        }
-        let flat = &buffers.vertices;
         let anticlockwise = |&[a, b, c]: &[u32; 3]| {
             let [p, q, r] = [a, b, c].map(|index| flat[index as usize]);
             if (q - p).perp_dot(r - p) < 0.0 { [a, c, b] } else { [a, b, c] }
         };
-        mesh.triangles = buffers.indices.as_chunks().0.iter().map(anticlockwise).collect();
+        mesh.triangles = triangles.iter().map(anticlockwise).collect();
         let vertex = |(at, index): (&DVec2, u32)| {
             let place = at / WORKING_SIZE + 0.5;
             FaceVertex {

@@ -90,6 +90,31 @@ fn a_stroke_has_its_caps_and_dashes_and_may_refuse_to_scale() {
 }
 
 #[test]
+fn a_row_of_fine_dashes_is_filled_whichever_way_it_runs() {
+    for line in ["M0 100H25", "M100 0V25"] {
+        let body = format!(
+            r#"<path d="{line}" stroke="red" stroke-width="10" stroke-dasharray=".0005"/>"#
+        );
+        let plan = isoparm::Plan::new(&model(&body, true)).unwrap();
+        let mut tessellation = isoparm::cpu::Tessellation::new(&plan);
+        let painted = area(tessellation.run(&Detail::tolerance(1e-3)).unwrap());
+        assert!((painted - 125.0).abs() < 1.0, "{line}: {painted}");
+    }
+}
+
+#[test]
+fn a_fill_that_crosses_itself_without_end_is_left_out_with_a_warning() {
+    let corner = |k: u32| {
+        let (y, x) = (3.0 * f64::from(k)).sin_cos();
+        format!("{} {} ", 50.0 * x, 50.0 * y)
+    };
+    let star = format!(r#"<path d="M{}z"/>"#, String::from_iter((0..40_000).map(corner)));
+    let plan = isoparm::Plan::new(&model(&star, true)).unwrap();
+    let faces = plan.triangulate(&Detail::tolerance(0.1)).unwrap();
+    assert!(faces.warnings()[0].contains("cross too often"), "{:?}", faces.warnings());
+}
+
+#[test]
 fn paint_that_cannot_be_seen_makes_no_triangles() {
     for unseen in [
         r#"opacity="0""#,

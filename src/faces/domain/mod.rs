@@ -4,4 +4,5 @@ pub(super) mod boundary;
 pub(super) mod delaunay;
 pub(super) mod node;
 mod project;
+pub(super) mod sweep;
 pub(super) mod unroll;
