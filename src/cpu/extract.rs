@@ -21,12 +21,12 @@ fn blend<const N: usize, const RATIONAL: bool>(
     points: &[Vec4; N],
     anchor: usize,
 ) -> Vec4 {
-    let anchor = xyz(points[anchor]);
-    let sum: Vec4 = row[..N]
-        .iter()
-        .zip(points)
-        .map(|(&share, &point)| share * lift::<RATIONAL>(point, anchor))
-        .sum();
+    let (own, anchor, mut sum) = (anchor, xyz(points[anchor]), Vec4::ZERO);
+    for (i, (&share, &point)) in row[..N].iter().zip(points).enumerate() {
+        if RATIONAL || i != own {
+            sum += share * lift::<RATIONAL>(point, anchor);
+        }
+    }
     (anchor + project::<RATIONAL>(sum)).extend(if RATIONAL { sum.w } else { 1.0 })
 }
 
@@ -67,9 +67,11 @@ impl<'a> Sources<'a> {
             return points;
         }
         let matrix = &self.matrices[matrix as usize..][..N * N];
-        std::array::from_fn(|k| {
-            blend::<N, RATIONAL>(&matrix[k * N..], &points, if flipped { N - 1 - k } else { k })
-        })
+        let mut converted = points;
+        for (k, row) in (0..N).map(|k| (k, if flipped { N - 1 - k } else { k })) {
+            converted[row] = blend::<N, RATIONAL>(&matrix[row * N..], &points, k);
+        }
+        converted
     }
 
     #[inline]
