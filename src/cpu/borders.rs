@@ -57,14 +57,14 @@ pub(super) fn evaluate_border<S: Simd, V: Lanes<S>, const N: usize, const RATION
         }
         let at = lanes::parameters(simd, t);
         let [point, slope] = lanes::sample(&at, &curve.along);
-        let [points, along, across] =
+        let [_, along, across] =
             lanes::project(simd, [point, slope, lanes::sample(&at, &curve.across)[0]], RATIONAL);
         let normals = lanes::cross(along, across);
         let uv = [t.mul_add(towards.x, from.x), t.mul_add(towards.y, from.y)];
         lanes::store(
             simd,
             &mut out[first..],
-            points,
+            [V::splat(simd, 0.0); 3],
             lanes::directions_or(simd, normals, Vec3A::Z),
             uv,
         );

@@ -1,15 +1,19 @@
 //! Evaluates each corner and each point of an edge once. The twin of `shaders/edges.wgsl`.
+#![allow(clippy::needless_range_loop, reason = "closures might not be inlined")]
 
+use fearless_simd::prelude::*;
 use glam::Vec4;
 
-use super::bezier::{bernstein, beside, project, row_beside, sample, xyz};
+use super::bezier::{beside, row_beside, xyz};
+use super::lanes::{self, Lanes};
 use crate::Vertex;
 use crate::plan::spacing::Spacing;
 use crate::tables::Edge;
 
 /// Fills `out` with the points between the edge's ends, each with how far along the edge it is.
 #[inline(always)]
-pub(super) fn evaluate_edge<const N: usize, const RATIONAL: bool>(
+pub(super) fn evaluate_edge<S: Simd, V: Lanes<S>, const N: usize, const RATIONAL: bool>(
+    simd: S,
     (edge, net): (&Edge, &[Vec4]),
     spacing: &Spacing,
     unscale: f32,
@@ -21,11 +25,22 @@ pub(super) fn evaluate_edge<const N: usize, const RATIONAL: bool>(
         return out.fill((anchor * unscale).extend(0.0));
     }
     let curve = row_beside::<N, RATIONAL>(net, side, 0, anchor);
-    for (shared, k) in out.iter_mut().zip(1..) {
-        let fraction = spacing.parameter(k);
-        let t = edge.start + fraction * (edge.end - edge.start);
-        let point = project::<RATIONAL>(sample(&curve, &bernstein(t), t).0);
-        *shared = ((anchor + point) * unscale).extend(fraction);
+    for first in lanes::blocks(out.len(), V::LEN) {
+        let fractions = match spacing {
+            // A quotient puts the middle exactly there.
+            &Spacing::Even(segments) => lanes::count_from::<S, V>(simd, first + 1) / segments,
+            uneven => lanes::spaced(simd, uneven, first + 1),
+        };
+        let at = lanes::parameters(simd, fractions.mul_add(edge.end - edge.start, edge.start));
+        let [points] = lanes::project(simd, [lanes::sample(&at, &curve)[0]], RATIONAL);
+        let [x, y, z] = lanes::placed(points, anchor, unscale);
+        for four in (0..V::LEN).step_by(4) {
+            let points = lanes::transposed(simd, [x, y, z, fractions], four);
+            for lane in 0..4 {
+                let Some(out) = out.get_mut(first + four + lane) else { return };
+                points[lane].store_slice(out.as_mut());
+            }
+        }
     }
 }
 

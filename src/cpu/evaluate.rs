@@ -1,14 +1,28 @@
 //! The vertices inside patches, and those of curves. The twin of `shaders/evaluate.wgsl`.
 #![allow(clippy::needless_range_loop, reason = "closures might not be inlined")]
 
+use arrayvec::ArrayVec;
 use fearless_simd::prelude::*;
 use glam::{Vec3A, Vec4};
 
 use super::bezier::{ROUNDING, direction_or, project, row_beside, rows_beside, xyz};
-use super::lanes::{self, BAND, Lanes};
+use super::lanes::{self, Lanes};
 use crate::Vertex;
 use crate::plan::spacing::Spacing;
 use crate::tables::Patch;
+
+/// The registers of columns that are filled together, row by row. Memory takes a long run of writes
+/// far faster than several short ones.
+const PANEL: usize = 8;
+
+/// The curve of one column in each lane, with what its two tangents need.
+struct Columns<V, const N: usize> {
+    first: usize,
+    along: [[V; 4]; N],
+    across: [[V; 4]; N],
+    differences: [[V; 4]; N],
+    texture_u: V,
+}
 
 /// Fills `out` with whole rows of the inner grid, from `first_row` on. Each lane reduces the net to
 /// the curve of one column, then walks along it.
@@ -16,55 +30,50 @@ use crate::tables::Patch;
 pub(super) fn grid<S: Simd, V: Lanes<S>, const N: usize, const RATIONAL: bool>(
     simd: S,
     (patch, net): (&Patch, &[Vec4]),
-    (spacings, columns, first_row): (&[Spacing; 2], usize, u32),
+    (spacings, width, first_row): (&[Spacing; 2], usize, u32),
     unscale: f32,
     out: &mut [Vertex],
 ) {
-    let anchor = xyz(net[0]);
+    let (anchor, [u0, v0, u1, v1]) = (xyz(net[0]), patch.uv);
     let rows = rows_beside::<N, RATIONAL>(net, 0, anchor);
-    let [u0, v0, u1, v1] = patch.uv;
-    for (band, out) in out.chunks_mut(BAND * columns).enumerate() {
-        // For each row: the two bases, and the texture coordinate.
-        let (mut tables, mut texture_v) = ([[[0.0; BAND]; N]; 2], [0.0; BAND]);
-        let count = out.len() / columns;
-        for row in (0..count).step_by(V::LEN) {
-            let v =
-                lanes::spaced::<S, V>(simd, &spacings[1], first_row as usize + band * BAND + row);
-            let at = lanes::parameters::<S, V, N>(simd, v);
-            for j in 0..N {
-                at.basis[j].store_slice(&mut tables[0][j][row..][..V::LEN]);
-                at.lower[j].store_slice(&mut tables[1][j][row..][..V::LEN]);
-            }
-            v.mul_add(v1 - v0, v0).store_slice(&mut texture_v[row..][..V::LEN]);
-        }
-        for column in lanes::blocks(columns, V::LEN) {
-            let u = lanes::spaced::<S, V>(simd, &spacings[0], column + 1);
+    let (mut blocks, mut panel) = (lanes::blocks(width, V::LEN), ArrayVec::<_, PANEL>::new());
+    while blocks.len() > 0 {
+        panel.clear();
+        for first in blocks.by_ref().take(PANEL) {
+            let u = lanes::spaced::<S, V>(simd, &spacings[0], first + 1);
             let (at, texture_u) = (lanes::parameters::<S, V, N>(simd, u), u.mul_add(u1 - u0, u0));
-            let (mut along, mut across, mut differences) = ([[u; 4]; N], [[u; 4]; N], [[u; 4]; N]);
+            let [mut along, mut across, mut differences] = [[[u; 4]; N]; 3];
             for j in 0..N {
                 [along[j], across[j]] = lanes::sample(&at, &rows[j]);
                 for axis in (0..4).filter(|_| j > 0) {
                     differences[j - 1][axis] = along[j][axis] - along[j - 1][axis];
                 }
             }
-            for row in 0..count.min(BAND) {
-                let [basis, lower] = &tables;
-                let jet = [
-                    lanes::blend(&along, basis, row),
-                    lanes::blend(&across, basis, row),
-                    lanes::blend(&differences[..N - 1], lower, row),
-                ];
-                let [points, by_u, by_v] = lanes::project(simd, jet, RATIONAL);
-                let normals = lanes::directions_or(simd, lanes::cross(by_u, by_v), Vec3A::Z);
-                let uv = [texture_u, V::splat(simd, texture_v[row])];
-                lanes::store(
-                    simd,
-                    &mut out[row * columns..][..columns][column..],
-                    lanes::placed(points, anchor, unscale),
-                    normals,
-                    uv,
-                );
+            panel.push(Columns { first, along, across, differences, texture_u });
+        }
+        let (mut rest, mut row) = (&mut *out, first_row as usize);
+        while !rest.is_empty() {
+            let v = lanes::spaced::<S, V>(simd, &spacings[1], row);
+            let (at, texture_v) = (lanes::parameters::<S, V, N>(simd, v), v.mul_add(v1 - v0, v0));
+            for lane in 0..V::LEN {
+                let Some(out) = rest.split_off_mut(..width) else { break };
+                for columns in &panel {
+                    let jet = [
+                        lanes::blend(&columns.along, &at.basis, lane),
+                        lanes::blend(&columns.across, &at.basis, lane),
+                        lanes::blend(&columns.differences[..N - 1], &at.lower, lane),
+                    ];
+                    let [points, by_u, by_v] = lanes::project(simd, jet, RATIONAL);
+                    lanes::store(
+                        simd,
+                        &mut out[columns.first..],
+                        lanes::placed(points, anchor, unscale),
+                        lanes::directions_or(simd, lanes::cross(by_u, by_v), Vec3A::Z),
+                        [columns.texture_u, V::splat(simd, texture_v[lane])],
+                    );
+                }
             }
+            row += V::LEN;
         }
     }
 }

@@ -12,7 +12,7 @@ use super::cages;
 use super::displace::Displacer;
 use super::edges::{Shared, evaluate_edge};
 use super::evaluate::{curve, grid};
-use super::lanes::{BAND, widest};
+use super::lanes::widest;
 use super::scan::Layout;
 use super::small;
 use super::triangulate::{self, Outline};
@@ -24,6 +24,9 @@ use crate::tables::{Border, Kind, Patch};
 
 /// Work is not split below this many vertices, which take a few times as long as a hand-over.
 const GRAIN_VERTICES: usize = 8192;
+
+/// A large grid is shared among threads in bands of so many rows.
+const BAND: usize = 32;
 
 pub(super) fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     let start = a.start.max(b.start);
@@ -218,10 +221,21 @@ impl Stages<'_> {
     }
 
     #[inline(always)]
-    fn edge<const N: usize, const RATIONAL: bool>(&self, index: usize, out: &mut [Vec4]) {
+    fn edge<S: Simd, const N: usize, const RATIONAL: bool>(
+        &self,
+        simd: S,
+        index: usize,
+        out: &mut [Vec4],
+    ) {
         let edge = &self.counter.tables.edges[index];
-        let net = self.net(edge.side as usize / 4, N * N).1;
-        evaluate_edge::<N, RATIONAL>((edge, net), &self.edge_spacing(index), self.unscale, out);
+        let (own, spacing) =
+            ((edge, self.net(edge.side as usize / 4, N * N).1), self.edge_spacing(index));
+        match S::f32s::LEN {
+            8.. => {
+                evaluate_edge::<S, f32x8<S>, N, RATIONAL>(simd, own, &spacing, self.unscale, out)
+            }
+            _ => evaluate_edge::<S, f32x4<S>, N, RATIONAL>(simd, own, &spacing, self.unscale, out),
+        }
     }
 
     #[inline(always)]
@@ -344,12 +358,12 @@ fn edge_group<const N: usize, const RATIONAL: bool>(
     mut out: &mut [Vec4],
 ) {
     let offsets = &stages.layout.edge_offsets;
-    for index in range {
+    dispatch!(stages.level, simd => for index in range {
         match out.split_off_mut(..(offsets[index + 1] - offsets[index]) as usize) {
             None | Some([]) => {}
-            Some(own) => stages.edge::<N, RATIONAL>(index, own),
+            Some(own) => stages.edge::<_, N, RATIONAL>(simd, index, own),
         }
-    }
+    });
 }
 
 #[inline(never)]

@@ -25,15 +25,12 @@ macro_rules! widest {
 }
 pub(super) use widest;
 
-/// The rows that are walked before moving to the next columns, few enough to stay in the cache.
-pub(super) const BAND: usize = 32;
-
 pub(super) trait Lanes<S: Simd>: SimdFloat<S, Element = f32> {}
 impl<S: Simd, V: SimdFloat<S, Element = f32>> Lanes<S> for V {}
 
 /// Where each register's worth of `count` points starts. The last overlaps the one before it.
 #[inline(always)]
-pub(super) fn blocks(count: usize, width: usize) -> impl Iterator<Item = usize> {
+pub(super) fn blocks(count: usize, width: usize) -> impl ExactSizeIterator<Item = usize> {
     (0..count.div_ceil(width)).map(move |block| (block * width).min(count.saturating_sub(width)))
 }
 
@@ -105,18 +102,14 @@ pub(super) fn sample<S: Simd, V: Lanes<S>, const N: usize>(
     [point, slope]
 }
 
-/// The same blend, one row's, of a different curve in each lane.
+/// The same blend of a different curve in each lane. Its shares are one lane of `shares`.
 #[inline(always)]
-pub(super) fn blend<S: Simd, V: Lanes<S>>(
-    curves: &[[V; 4]],
-    shares: &[[f32; BAND]],
-    row: usize,
-) -> [V; 4] {
+pub(super) fn blend<S: Simd, V: Lanes<S>>(curves: &[[V; 4]], shares: &[V], lane: usize) -> [V; 4] {
     let mut sum = curves[0];
     for axis in 0..4 {
-        sum[axis] *= shares[0][row];
+        sum[axis] *= shares[0][lane];
         for i in 1..curves.len() {
-            sum[axis] = curves[i][axis].mul_add(shares[i][row], sum[axis]);
+            sum[axis] = curves[i][axis].mul_add(shares[i][lane], sum[axis]);
         }
     }
     sum
@@ -198,39 +191,81 @@ pub(super) fn store<S: Simd, V: Lanes<S>>(
 }
 
 /// Writes the vertex of each lane to its own place, up to the first that is beyond the end.
-///
-/// It transposes four lanes at a time, since shuffles across a wider register are slow on some processors.
 #[inline(always)]
 pub(super) fn scatter<S: Simd, V: Lanes<S>>(
     simd: S,
     (out, places): (&mut [Vertex], &[u16]),
-    positions: [V; 3],
+    [x, y, z]: [V; 3],
     normals: [V; 3],
-    uv: [V; 2],
+    [u, v]: [V; 2],
 ) {
-    let halves = [
-        [positions[0], positions[1], positions[2], normals[0]],
-        [normals[1], normals[2], uv[0], uv[1]],
-    ];
-    let out: &mut [[[f32; 4]; 2]] = bytemuck::cast_slice_mut(out);
-    for first in 0..V::LEN / 4 {
-        let mut vertices = [[f32x4::splat(simd, 0.0); 2]; 4];
-        for half in 0..2 {
-            let mut rows = [f32x4::splat(simd, 0.0); 4];
-            for row in 0..4 {
-                rows[row] =
-                    f32x4::from_slice(simd, &halves[half][row].as_slice()[4 * first..][..4]);
+    #[cfg(target_arch = "x86_64")]
+    if let (8.., Some(avx2)) = (V::LEN, simd.level().as_avx2()) {
+        let fields = [x, y, z, normals[0], normals[1], normals[2], u, v];
+        for first in (0..V::LEN).step_by(8) {
+            let mut rows = [[0.0; 8]; 8];
+            for row in 0..8 {
+                rows[row].copy_from_slice(&fields[row].as_slice()[first..][..8]);
             }
-            let (even, odd) = (rows[0].interleave(rows[2]), rows[1].interleave(rows[3]));
-            (vertices[0][half], vertices[1][half]) = even.0.interleave(odd.0);
-            (vertices[2][half], vertices[3][half]) = even.1.interleave(odd.1);
+            let vertices: [Vertex; 8] = bytemuck::cast(transposed_eights(avx2, rows));
+            for lane in 0..8 {
+                let Some(out) = out.get_mut(usize::from(places[first + lane])) else { return };
+                *out = vertices[lane];
+            }
         }
+        return;
+    }
+    let out: &mut [[[f32; 4]; 2]] = bytemuck::cast_slice_mut(out);
+    for first in (0..V::LEN).step_by(4) {
+        let lows = transposed(simd, [x, y, z, normals[0]], first);
+        let highs = transposed(simd, [normals[1], normals[2], u, v], first);
         for lane in 0..4 {
-            let Some([low, high]) = out.get_mut(usize::from(places[4 * first + lane])) else {
-                return;
-            };
-            vertices[lane][0].store_slice(low);
-            vertices[lane][1].store_slice(high);
+            let Some([low, high]) = out.get_mut(usize::from(places[first + lane])) else { return };
+            lows[lane].store_slice(low);
+            highs[lane].store_slice(high);
         }
     }
 }
+
+/// The four numbers in each of the four lanes from `first` on.
+#[inline(always)]
+pub(super) fn transposed<S: Simd, V: Lanes<S>>(
+    simd: S,
+    fields: [V; 4],
+    first: usize,
+) -> [f32x4<S>; 4] {
+    let mut rows = [f32x4::splat(simd, 0.0); 4];
+    for row in 0..4 {
+        rows[row] = f32x4::from_slice(simd, &fields[row].as_slice()[first..][..4]);
+    }
+    let (even, odd) = (rows[0].interleave(rows[2]), rows[1].interleave(rows[3]));
+    let (early, late) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+    [early.0, early.1, late.0, late.1]
+}
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    /// It shuffles within each half of a register, which portable code cannot say.
+    #[inline(always)]
+    fn transposed_eights(avx2: Avx2, rows: [[f32; 8]; 8]) -> [[f32; 8]; 8] {
+        use std::arch::x86_64::*;
+        let mut rows: [__m256; 8] = bytemuck::cast(rows);
+        for four in rows.as_chunks_mut().0 {
+            let [a, b, c, d] = *four;
+            let early = [_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d)];
+            let late = [_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d)];
+            *four = [
+                _mm256_shuffle_ps::<0x44>(early[0], early[1]),
+                _mm256_shuffle_ps::<0xee>(early[0], early[1]),
+                _mm256_shuffle_ps::<0x44>(late[0], late[1]),
+                _mm256_shuffle_ps::<0xee>(late[0], late[1]),
+            ];
+        }
+        for k in 0..4 {
+            let (low, high) = (rows[k], rows[k + 4]);
+            rows[k] = _mm256_permute2f128_ps::<0x20>(low, high);
+            rows[k + 4] = _mm256_permute2f128_ps::<0x31>(low, high);
+        }
+        bytemuck::cast(rows)
+    }
+);
