@@ -5,7 +5,8 @@ use std::sync::Arc;
 use wgpu::BufferUsages as Usage;
 
 use super::binding::Binding;
-use super::chunk::{FaceRuns, new_buffer, table};
+use super::buffers::{new_buffer, table};
+use super::chunk::FaceRuns;
 use super::split::largest_table;
 use super::stage::Kernel;
 use super::texels::Uploads;

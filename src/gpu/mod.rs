@@ -4,8 +4,9 @@
 //! and records into the host's encoder. Its [`Chunk`]s are what a render pass binds.
 
 pub(crate) mod binding;
+pub(crate) mod buffers;
 mod cages;
-pub(crate) mod chunk;
+mod chunk;
 mod context;
 mod dispatch;
 mod faces;

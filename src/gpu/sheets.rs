@@ -4,7 +4,8 @@ use wgpu::BufferUsages as Usage;
 use wgpu::util::DeviceExt;
 
 use super::binding::{Binding, Resource};
-use super::chunk::{FaceRuns, table};
+use super::buffers::table;
+use super::chunk::FaceRuns;
 use super::records::{self, Arguments};
 use super::split::{largest_capacity, largest_table};
 use super::stage::Kernel;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::binding::{Binding, Resource};
-use super::chunk::new_buffer;
+use super::buffers::new_buffer;
 use super::read::{guarded, read};
 use super::split::largest_capacity;
 use super::stage::{Kernel, Stage};

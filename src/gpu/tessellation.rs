@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::binding::Binding;
-use super::chunk::new_buffer;
+use super::buffers::new_buffer;
 use super::instances::Instances;
 use super::records::{State, Tally};
 use super::report::Reports;

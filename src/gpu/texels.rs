@@ -52,7 +52,7 @@ pub(super) fn copy_out(
     let texture = view.texture();
     let bytes = ROW_BYTES as u64 * u64::from(texture.height());
     let buffer =
-        super::chunk::new_buffer(device, "isoparm texels", bytes, wgpu::BufferUsages::empty());
+        super::buffers::new_buffer(device, "isoparm texels", bytes, wgpu::BufferUsages::empty());
     encoder.copy_texture_to_buffer(texture.as_image_copy(), in_rows(&buffer), texture.size());
     buffer
 }

@@ -3,7 +3,7 @@
 use super::Target;
 use crate::Error;
 use crate::gpu::Context;
-use crate::gpu::chunk::new_buffer;
+use crate::gpu::buffers::new_buffer;
 use crate::gpu::read::read;
 use crate::support::color::linear;
 use crate::support::waiting::blocking;

@@ -1,6 +1,7 @@
 //! Draws a [`Tessellation`](crate::gpu::Tessellation) into the host's render pass.
 
 mod camera;
+mod drawn;
 mod image;
 mod pass;
 pub(crate) mod passes;

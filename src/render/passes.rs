@@ -93,6 +93,18 @@ impl Passes {
         Self { device: device.clone(), target, groups, layout, module, built }
     }
 
+    pub fn bind<'a>(
+        &self,
+        group: usize,
+        entries: impl Iterator<Item = wgpu::BindGroupEntry<'a>>,
+    ) -> wgpu::BindGroup {
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("isoparm draw"),
+            layout: &self.groups[group],
+            entries: &Vec::from_iter(entries),
+        })
+    }
+
     pub fn get(&self, pass: Pass, variant: Variant) -> &wgpu::RenderPipeline {
         let variant = variant.as_needed_by(pass);
         self.built[variant.number()][pass as usize].get_or_init(|| self.build(pass, variant))

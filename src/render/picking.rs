@@ -8,7 +8,7 @@ use glam::{DMat4, DVec2, DVec3, IVec2, UVec2};
 use super::image::{DEPTH_AND_STENCIL, cleared_depth, texture};
 use super::{Renderer, Target};
 use crate::gpu::Tessellation;
-use crate::gpu::chunk::new_buffer;
+use crate::gpu::buffers::new_buffer;
 use crate::gpu::read::read;
 use crate::plan::Layout;
 use crate::support::waiting::blocking;

@@ -1,21 +1,19 @@
-//! Chooses the passes of a picture, and binds and draws each chunk in them.
+//! Chooses the passes of a picture, and draws each chunk in them.
 
 use std::iter::repeat;
-use std::mem::offset_of;
 use std::sync::Arc;
 
 use wgpu::BufferUsages as Usage;
 
+use super::drawn::Drawn;
 use super::pass::{Pass, Variant};
-use super::passes::{OF_CAGES, Passes, STORAGE_BUFFERS};
+use super::passes::{Passes, STORAGE_BUFFERS};
 use super::scene::{self, Scene, StoredAppearance, StoredMark};
 use super::{Appearance, Mark, Shading, Style};
-use crate::gpu::binding::Binding;
-use crate::gpu::chunk::{new_buffer, table};
-use crate::gpu::instances::draws::{Draws, entry};
+use crate::gpu::buffers::{new_buffer, table};
+use crate::gpu::instances::draws::entry;
 use crate::gpu::instances::records::Draw;
 use crate::gpu::pipelines::with_vertex_storage;
-use crate::gpu::records::Arguments;
 use crate::gpu::{Chunk, Tessellation};
 use crate::plan::Layout;
 use crate::{Error, View};
@@ -45,23 +43,6 @@ impl Target {
     }
 }
 
-/// What is bound to draw one chunk.
-#[derive(Debug)]
-struct Drawn {
-    group: wgpu::BindGroup,
-    vertices: wgpu::Buffer,
-    indices: wgpu::Buffer,
-    indirect: wgpu::Buffer,
-    /// Set for a world.
-    draws: Option<Draws>,
-    has_surfaces: bool,
-    has_curves: bool,
-    has_edges: bool,
-    has_fills: bool,
-    /// Whether a face has a colour of its own that is not opaque.
-    has_glass: bool,
-}
-
 /// Draws one tessellation from one view: [`prepare`](Self::prepare), then [`draw`](Self::draw).
 ///
 /// The counts come from the GPU's own arguments, so nothing is read back, and the number of draws
@@ -85,19 +66,6 @@ pub struct Renderer {
     marks: u32,
     hidden_marks: bool,
     selected: Vec<Pass>,
-}
-
-fn bind<'a>(
-    passes: &Passes,
-    group: usize,
-    entries: impl Iterator<Item = wgpu::BindGroupEntry<'a>>,
-) -> wgpu::BindGroup {
-    let entries = Vec::from_iter(entries);
-    passes.device.create_bind_group(&wgpu::BindGroupDescriptor {
-        label: Some("isoparm draw"),
-        layout: &passes.groups[group],
-        entries: &entries,
-    })
 }
 
 impl Renderer {
@@ -223,7 +191,7 @@ impl Renderer {
         self.follow_objects(queue, layout);
         self.follow_chunks(tessellation);
         if self.group.is_none() {
-            self.group = Some(bind(&self.passes, 0, self.buffers.iter().zip(0..).map(entry)));
+            self.group = Some(self.passes.bind(0, self.buffers.iter().zip(0..).map(entry)));
         }
         let has_glass = self.flags & scene::TRANSLUCENT != 0
             || style.surface_color[3] < 1.0
@@ -304,42 +272,13 @@ impl Renderer {
         if self.chunks.iter().map(|drawn| &drawn.vertices).eq(chunks.iter().map(Chunk::vertices)) {
             return;
         }
-        let drawn = |(index, chunk)| self.drawn(chunk, instances.and_then(|all| all.draws(index)));
+        let drawn = |(index, chunk)| {
+            let draws = instances.and_then(|all| all.draws(index));
+            Drawn::new(&self.passes, chunk, draws, &self.unplaced)
+        };
         self.chunks = chunks.iter().enumerate().map(drawn).collect();
         self.variant.is_instanced = instances.is_some();
         self.variant.has_cages = chunks.iter().any(|own| !own.part.tables.cages.quads.is_empty());
-    }
-
-    fn drawn(&self, chunk: &Chunk, draws: Option<&Draws>) -> Drawn {
-        let bindings = [
-            Binding::Part,
-            Binding::DrawnPatches,
-            Binding::Ranges,
-            Binding::DrawnNets,
-            Binding::Vertices,
-            Binding::Indices,
-        ];
-        let has =
-            |curve: bool| chunk.part.tables.batches.iter().any(|batch| batch.kind.curve == curve);
-        let is_fills = chunk.faces.as_ref().map(|faces| faces.is_fills);
-        let placing = draws.map_or(&self.unplaced, |draws| &draws.buffers);
-        let own = bindings.into_iter().zip(0..).chain(OF_CAGES).map(|(which, binding)| {
-            wgpu::BindGroupEntry { binding, resource: chunk.resource(which).as_binding() }
-        });
-        let entries = own.chain(placing.iter().zip(bindings.len() as u32..).map(entry));
-        Drawn {
-            group: bind(&self.passes, 1, entries),
-            draws: draws.cloned(),
-            vertices: chunk.vertices().clone(),
-            indices: chunk.indices().clone(),
-            indirect: chunk.indirect().clone(),
-            has_surfaces: has(false) || is_fills == Some(false),
-            has_edges: is_fills == Some(false),
-            has_fills: is_fills == Some(true),
-            has_curves: has(true),
-            has_glass: (chunk.faces.iter().flat_map(|faces| &faces.groups))
-                .any(|group| group.color.is_some_and(|color| color[3] < 1.0)),
-        }
     }
 
     /// Draws what was prepared. It sets the pass's pipeline, bind groups 0 and 1, and its buffers,
@@ -371,53 +310,5 @@ impl Renderer {
                 _ => chunks.for_each(|chunk| chunk.draw(pass, selected)),
             }
         }
-    }
-}
-
-impl Drawn {
-    fn is_in(&self, pass: Pass) -> bool {
-        match pass {
-            Pass::Fills | Pass::WireframeFills => self.has_fills,
-            Pass::Curves => self.has_curves,
-            Pass::Edges | Pass::Silhouettes => self.has_edges,
-            Pass::Normals | Pass::HiddenMarks | Pass::Marks => true,
-            _ => self.has_surfaces,
-        }
-    }
-
-    fn draw(&self, pass: &mut wgpu::RenderPass<'_>, selected: Pass) {
-        // Where the arguments are, for a whole chunk and in a world's draw.
-        let (whole, own) = match selected {
-            _ if selected.is_indexed() => {
-                (offset_of!(Arguments, triangles), offset_of!(Draw, indexed))
-            }
-            Pass::Curves => (offset_of!(Arguments, strokes), offset_of!(Draw, corners)),
-            Pass::Edges => (offset_of!(Arguments, outlines), offset_of!(Draw, corners)),
-            Pass::Normals => (offset_of!(Arguments, normals), offset_of!(Draw, normals)),
-            _ => (offset_of!(Arguments, corners), offset_of!(Draw, corners)),
-        };
-        let draw =
-            |pass: &mut wgpu::RenderPass<'_>, arguments: &wgpu::Buffer, offset: u64| match selected
-                .is_indexed()
-            {
-                true => pass.draw_indexed_indirect(arguments, offset),
-                false => pass.draw_indirect(arguments, offset),
-            };
-        if selected.is_indexed() {
-            pass.set_vertex_buffer(0, self.vertices.slice(..));
-            pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
-        }
-        let Some(draws) = &self.draws else {
-            pass.set_bind_group(1, &self.group, &[0]);
-            return draw(pass, &self.indirect, whole as u64);
-        };
-        let which = match selected {
-            Pass::Curves | Pass::Edges => draws.lines.clone(),
-            Pass::Normals => 0..draws.lines.end,
-            _ => draws.triangles.clone(),
-        };
-        draws.each(pass, (1, &self.group), which, |pass, buffer, place| {
-            draw(pass, buffer, place + own as u64);
-        });
     }
 }

@@ -1,4 +1,4 @@
-//! What the stages of cages read. The twins are in `shaders/cages/tables.wgsl`.
+//! What the stages of cages read. The twins are in `shaders/cages/surface.wgsl`.
 
 use std::ops::Range;
 

@@ -11,7 +11,7 @@ use super::records::Draw;
 use super::steps::{DRAWS, Step, Steps, TURNING};
 use crate::Error;
 use crate::gpu::binding::Binding;
-use crate::gpu::chunk::{new_buffer, table};
+use crate::gpu::buffers::{new_buffer, table};
 use crate::gpu::pipelines::with_vertex_storage;
 use crate::gpu::stage::shaders;
 use crate::gpu::{Chunk, Pipelines};

@@ -9,7 +9,7 @@ pub(crate) mod steps;
 use glam::Mat4;
 
 use super::binding::Binding;
-use super::chunk::{new_buffer, table};
+use super::buffers::{new_buffer, table};
 use super::read::read;
 use super::split::largest_capacity;
 use super::{Chunk, Pipelines};
