@@ -206,6 +206,17 @@ fn frame(
     tessellation: &mut gpu::Tessellation,
     run: usize,
 ) -> Result<()> {
+    frame_after(device.encoder(), workload, device, tessellation, run)
+}
+
+/// The same, after what an encoder already has.
+fn frame_after(
+    mut encoder: wgpu::CommandEncoder,
+    workload: &Workload,
+    device: &Device,
+    tessellation: &mut gpu::Tessellation,
+    run: usize,
+) -> Result<()> {
     let queue = &device.context.queue;
     if let Some(points) = workload.written(run) {
         tessellation.write_points(queue, 0, points, None)?;
@@ -213,7 +224,6 @@ fn frame(
     if let Task::Instances(_, transforms) = &workload.task {
         tessellation.write_transforms(queue, 0, transforms)?;
     }
-    let mut encoder = device.encoder();
     match workload.task {
         Task::Vertices(_) | Task::Animate(..) if run > 0 => {
             tessellation.record_vertices(&mut encoder)
@@ -250,9 +260,9 @@ fn on_gpu(workload: &Workload, device: &Device, runs: Option<u32>) -> Result<Out
         Ok(())
     })?;
     let mesh = tessellation.read(&device.context.queue)?;
-    let stages = stage_times(device, |timestamps| {
+    let stages = stage_times(device, |timestamps, encoder| {
         tessellation.set_timestamps(Some(timestamps.clone()))?;
-        frame(workload, device, &mut tessellation, 1)
+        frame_after(encoder, workload, device, &mut tessellation, 1)
     })?;
     Ok(Outcome { plan, mesh, times, stages })
 }
@@ -272,16 +282,20 @@ pub fn building_pipelines(device: &Device) -> Result<f64> {
 }
 
 /// The median seconds of each stage. Some drivers have no timestamps, and some give zeros.
+///
+/// A stage counts from the end of the pass before it. llvmpipe may stamp the start of a pass only after
+/// its first dispatch has run.
 fn stage_times(
     device: &Device,
-    mut run: impl FnMut(&wgpu::QuerySet) -> Result<()>,
+    mut run: impl FnMut(&wgpu::QuerySet, wgpu::CommandEncoder) -> Result<()>,
 ) -> Result<Vec<(&'static str, f64)>> {
     let (gpu::Context { device: raw, queue, .. }, stages) =
         (&device.context, gpu::Tessellation::STAGES);
     if !raw.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
         return Ok(Vec::new());
     }
-    let count = 2 * stages.len() as u32;
+    // The last two are those of an empty pass before the first stage.
+    let count = 2 * (stages.len() as u32 + 1);
     let timestamps = raw.create_query_set(&wgpu::QuerySetDescriptor {
         label: None,
         ty: wgpu::QueryType::Timestamp,
@@ -296,15 +310,22 @@ fn stage_times(
     });
     let mut samples: Vec<Vec<u64>> = vec![Vec::new(); stages.len()];
     for _ in 0..STAGE_RUNS {
-        run(&timestamps)?;
+        let mut encoder = device.encoder();
+        let timestamp_writes = Some(wgpu::ComputePassTimestampWrites {
+            query_set: &timestamps,
+            beginning_of_pass_write_index: Some(count - 2),
+            end_of_pass_write_index: Some(count - 1),
+        });
+        encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+        run(&timestamps, encoder)?;
         let mut encoder = device.encoder();
         encoder.resolve_query_set(&timestamps, 0..count, &resolved, 0);
         queue.submit([encoder.finish()]);
-        let ticks: Vec<[u64; 2]> = device.download(&resolved)?;
-        samples
-            .iter_mut()
-            .zip(ticks)
-            .for_each(|(samples, [start, end])| samples.push(end.saturating_sub(start)));
+        let mut ticks: Vec<[u64; 2]> = device.download(&resolved)?;
+        ticks.rotate_right(1);
+        for (samples, passes) in samples.iter_mut().zip(ticks.windows(2)) {
+            samples.push(passes[1][1].saturating_sub(passes[0][1]));
+        }
     }
     let median = |samples: &mut Vec<u64>| {
         *samples.select_nth_unstable(STAGE_RUNS / 2).1 as f64
