@@ -1,7 +1,9 @@
 // Finds the scale on all rates with which the mesh fits its buffers.
 //
 // `demand` totals the mesh as asked. If any part overflows, `gate` starts `trial`, which totals it
-// at several smaller scales at once. The last is zero, the coarsest mesh, which always fits.
+// at several smaller scales at once. The last is zero, the coarsest mesh, which always fits. Patches
+// have been counted as asked by then, so their sizes are only added up, and they are counted again only
+// after trials.
 
 // Items that one invocation adds up, to keep traffic on the atomics low.
 const GATHER = 8u;
@@ -29,17 +31,28 @@ fn add_needed(lane: u32, amount: u32) {
     }
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn demand(invocation: Invocation) {
-    let first = number(invocation);
+fn add_demand(first: u32, sum: vec2u) {
     if first == 0u {
         state.tallies[part.index].capacity = part.capacity;
     }
     if first < divide_up(part.items, GATHER) {
-        let sum = gather(first, 1.0);
         add_needed(VERTICES, sum.x);
         add_needed(INDICES, sum.y);
     }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn demand(invocation: Invocation) {
+    add_demand(number(invocation), gather(number(invocation), 1.0));
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn demand_counted(invocation: Invocation) {
+    var sum = vec2(0u);
+    for (var item = number(invocation); item < part.items; item += divide_up(part.items, GATHER)) {
+        sum += min(offsets[item].xy, ~sum);
+    }
+    add_demand(number(invocation), sum);
 }
 
 // Every part decides alike, from the totals of all parts, so their seams stay shut.
@@ -61,6 +74,7 @@ fn gate() {
         state.scales[k] = select(1.0, base * SHRINK[k], overflows);
     }
     arguments.trial = dispatch_size(select(0u, TRIALS * divide_up(part.items, GATHER), overflows));
+    arguments.recount = dispatch_size(select(0u, part.items, overflows));
 }
 
 // The total may wrap later, but the addition that first passes the capacity sees it.

@@ -1,4 +1,5 @@
-// Each item's pattern and size at the largest scale that fits, and the error that this reaches.
+// Each item's pattern and size, and the error that this reaches: first as asked, and if that overflows,
+// again at the largest scale that fits. A smaller scale never has a smaller error.
 
 fn keep_run(place: u32, run: Run) {
     runs[place] = run;
@@ -19,7 +20,8 @@ fn count(invocation: Invocation) {
     if item >= part.items {
         return;
     }
-    let scale = state.scales[firstTrailingBit(~atomicLoad(&state.overflows))];
+    // The scales are zero until `gate` has run.
+    let scale = select(1.0, state.scales[firstTrailingBit(~atomicLoad(&state.overflows))], state.scales[0] > 0.0);
     let pattern = item_pattern(item, scale);
     store_pattern(item, pattern);
     offsets[item] = item_size(item, pattern);

@@ -168,6 +168,7 @@ struct Arguments {
     outlines: array<u32, 4>,
     normals: array<u32, 4>,
     trial: array<u32, 3>,
+    recount: array<u32, 3>,
     cells: array<u32, 3>,
     rings: array<u32, 3>,
     dice: array<u32, 3>,

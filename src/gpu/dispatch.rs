@@ -114,6 +114,7 @@ impl Dispatches {
             Kernel::Demand | Kernel::DemandFaces => Size::Invocations(count.div_ceil(GATHER)),
             Kernel::Gate | Kernel::Publish => Size::Invocations(1),
             Kernel::Trial | Kernel::TrialFaces => Size::Indirect(offset_of!(Arguments, trial)),
+            Kernel::Recount => Size::Indirect(offset_of!(Arguments, recount)),
             Kernel::Edges | Kernel::CageEdges => jobs(0),
             Kernel::Borders | Kernel::CageBorders => jobs(1),
             Kernel::Evaluate | Kernel::EvaluateCages => jobs(2),

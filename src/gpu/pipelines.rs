@@ -135,6 +135,7 @@ impl Pipelines {
     }
 
     pub(super) fn get(&self, kernel: Kernel, kind: Option<Kind>) -> wgpu::ComputePipeline {
+        let kernel = if kernel == Kernel::Recount { Kernel::Count } else { kernel };
         let instanced =
             self.instanced && kernel.bindings().any(|(binding, _)| binding == Binding::Slots);
         let mut built = self.built.lock().unwrap_or_else(PoisonError::into_inner);

@@ -92,6 +92,7 @@ pub(crate) struct Arguments {
     pub outlines: [u32; 4],
     pub normals: [u32; 4],
     pub trial: [u32; 3],
+    pub recount: [u32; 3],
     pub cells: [u32; 3],
     pub rings: [u32; 3],
     pub dice: [u32; 3],

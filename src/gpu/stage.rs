@@ -139,9 +139,11 @@ kernels! {
     Adopt, Rate, Densified, "adopt", ["displace/adopt"], [Part, Raised] -> [Rates];
     RateFaces, Rate, DicedFaces, "rate_faces", ["common/slots", "faces/tables", "faces/rate"],
         [Request, Part, Slots, Items, Hulls] -> [Wanted];
-    Demand, Budget, Patches, "demand",
+    Count, Budget, Patches, "count", ["common/profile", "common/spacing", "common/pattern", "count"],
+        [Request, Part, Patches, Borders, Edges, Rates] -> [Patterns, Runs, Offsets, State];
+    Demand, Budget, Patches, "demand_counted",
         ["common/profile", "common/spacing", "common/pattern", "budget"],
-        [Part, Patches, Borders, Edges, Rates] -> [State];
+        [Part, Offsets] -> [State];
     DemandFaces, Budget, DicedFaces, "demand",
         ["faces/tables", "faces/rungs", "faces/pattern", "budget"],
         [Part, Items] -> [State, Wanted];
@@ -154,7 +156,7 @@ kernels! {
     TrialFaces, Budget, DicedFaces, "trial",
         ["faces/tables", "faces/rungs", "faces/pattern", "budget"],
         [Part, Items] -> [State, Wanted];
-    Count, Scan, Patches, "count", ["common/profile", "common/spacing", "common/pattern", "count"],
+    Recount, Scan, Patches, "count", ["common/profile", "common/spacing", "common/pattern", "count"],
         [Request, Part, Patches, Borders, Edges, Rates] -> [Patterns, Runs, Offsets, State];
     CountFaces, Scan, DicedFaces, "count_faces",
         ["faces/tables", "faces/rungs", "faces/pattern", "faces/count"],

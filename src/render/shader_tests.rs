@@ -252,7 +252,7 @@ fn rust_and_wgsl_agree_on_every_record() {
     agree!(module, "Part", records::Part: batches cages window rows capacity surface_patches patches items index parts zero);
     agree!(module, "State", records::State: scales overflows error instances padding);
     agree!(module, "Tally", records::Tally: needed trials capacity vertices triangles lines listed);
-    agree!(module, "Arguments", records::Arguments: triangles lines edges corners strokes outlines normals trial cells rings dice stitch displace jobs);
+    agree!(module, "Arguments", records::Arguments: triangles lines edges corners strokes outlines normals trial recount cells rings dice stitch displace jobs);
     agree!(module, "Appearance", scene::StoredAppearance: color tint opacity capped padding);
     agree!(module, "Mark", scene::StoredMark: start width end hidden_opacity color);
     agree!(module, "Scene", scene::Scene: camera_from_mesh projection eye surface_color curve_color section section_depth
