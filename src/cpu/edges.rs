@@ -6,6 +6,7 @@ use glam::Vec4;
 
 use super::bezier::{beside, row_beside, xyz};
 use super::lanes::{self, Lanes};
+use super::store;
 use crate::Vertex;
 use crate::plan::spacing::Spacing;
 use crate::tables::Edge;
@@ -35,7 +36,7 @@ pub(super) fn evaluate_edge<S: Simd, V: Lanes<S>, const N: usize, const RATIONAL
         let [points] = lanes::project(simd, [lanes::sample(&at, &curve)[0]], RATIONAL);
         let [x, y, z] = lanes::placed(points, anchor, unscale);
         for four in (0..V::LEN).step_by(4) {
-            let points = lanes::transposed(simd, [x, y, z, fractions], four);
+            let points = store::transposed(simd, [x, y, z, fractions], four);
             for lane in 0..4 {
                 let Some(out) = out.get_mut(first + four + lane) else { return };
                 points[lane].store_slice(out.as_mut());

@@ -76,12 +76,11 @@ impl<'a> Sources<'a> {
 
     #[inline]
     pub fn patch<const N: usize, const RATIONAL: bool>(&self, patch: &Patch, net: &mut [Vec4]) {
-        let [columns, rows] = [0, 1]
-            .map(|axis| wrapped::<N>(patch.first[axis], patch.degrees()[axis], patch.count[axis]));
+        let rows = wrapped::<N>(patch.first[1], patch.degrees()[1], patch.count[1]);
         // A flipped patch has its matrix's rows, and its texture coordinates, in reverse.
         let flipped = patch.uv[0] > patch.uv[2];
         for (row, out) in rows.iter().zip(net.chunks_exact_mut(N)) {
-            let points = self.row(patch.base + row * patch.count[0], &columns);
+            let points = self.span(patch, row * patch.count[0], patch.first[0]);
             out.copy_from_slice(&self.convert::<N, RATIONAL>(patch.matrix[0], points, flipped));
         }
         for i in (0..N).filter(|_| patch.matrix[1] != CUBIC_IDENTITY) {
@@ -94,25 +93,25 @@ impl<'a> Sources<'a> {
         }
     }
 
-    /// The points of a curve's span, which are nearly always in one piece.
+    /// The points of a span of the row that starts there. They are nearly always in one piece.
     #[inline(always)]
-    fn span<const N: usize>(&self, patch: &Patch, first: u32) -> [Vec4; N] {
+    fn span<const N: usize>(&self, patch: &Patch, row: u32, first: u32) -> [Vec4; N] {
         let (degree, count) = (patch.degrees()[0], patch.count[0]);
-        match self.points[(patch.base + first.min(count)) as usize..].first_chunk::<N>() {
+        match self.points[(patch.base + row + first.min(count)) as usize..].first_chunk::<N>() {
             Some(points) if degree == N - 1 && first + N as u32 <= count => {
-                points.map(|point| Vec4::splat(self.scale).with_w(1.0) * Vec4::from_array(point))
+                std::array::from_fn(|i| Vec4::splat(self.scale).with_w(1.0) * Vec4::from(points[i]))
             }
-            _ => self.row(patch.base, &wrapped(first, degree, count)),
+            _ => self.row(patch.base + row, &wrapped(first, degree, count)),
         }
     }
 
     /// The last point of a span is worked out exactly as the first point of the next span is.
     #[inline]
     pub fn curve<const N: usize, const RATIONAL: bool>(&self, patch: &Patch, net: &mut [Vec4]) {
-        let points = self.span(patch, patch.first[0]);
+        let points = self.span(patch, 0, patch.first[0]);
         net.copy_from_slice(&self.convert::<N, RATIONAL>(patch.matrix[0], points, false));
         if patch.bits & Patch::JOINED != 0 {
-            net[N - 1] = match (patch.matrix[1], self.span::<N>(patch, patch.first[1])) {
+            net[N - 1] = match (patch.matrix[1], self.span::<N>(patch, 0, patch.first[1])) {
                 (CUBIC_IDENTITY, next) => next[0],
                 (matrix, next) => blend::<N, RATIONAL>(&self.matrices[matrix as usize..], &next, 0),
             };

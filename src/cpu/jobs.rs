@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, Simd, SimdBase, dispatch, f32x4, f32x8};
+use fearless_simd::{Level, Simd, SimdBase, dispatch};
 use glam::Vec4;
 
 use super::bezier::specialised;
@@ -11,10 +11,10 @@ use super::borders::evaluate_border;
 use super::cages;
 use super::displace::Displacer;
 use super::edges::{Shared, evaluate_edge};
-use super::evaluate::{curve, grid};
+use super::evaluate::{Band, curve, grid};
 use super::lanes::widest;
 use super::scan::Layout;
-use super::small;
+use super::small::evaluate_small;
 use super::triangulate::{self, Outline};
 use crate::Vertex;
 use crate::plan::pattern::{Counter, Cut, Run};
@@ -67,6 +67,7 @@ pub(super) fn share<T: Send>(
 }
 
 impl Stages<'_> {
+    #[inline(always)]
     fn net(&self, patch: usize, kind_len: usize) -> (&Patch, &[Vec4]) {
         let patch = &self.counter.tables.patches[patch];
         (patch, &self.nets[patch.net as usize..][..kind_len])
@@ -155,16 +156,7 @@ impl Stages<'_> {
             surfaces.clamp(layout.patches.start, layout.patches.end)..layout.patches.end,
             lines,
             &|patch| (offset(patch) - first_line) / 2,
-            &|range, mut out| {
-                for ends in layout.offsets[range.start..=range.end].windows(2) {
-                    let own = out
-                        .split_off_mut(..(ends[1][1] - ends[0][1]) as usize / 2)
-                        .unwrap_or_default();
-                    for (k, line) in own.iter_mut().enumerate() {
-                        *line = [ends[0][0] + k as u32, ends[0][0] + k as u32 + 1];
-                    }
-                }
-            },
+            &|range, out| triangulate::lines(&layout.offsets[range.start..=range.end], out),
         );
     }
 
@@ -230,14 +222,10 @@ impl Stages<'_> {
         let edge = &self.counter.tables.edges[index];
         let (own, spacing) =
             ((edge, self.net(edge.side as usize / 4, N * N).1), self.edge_spacing(index));
-        match S::f32s::LEN {
-            8.. => {
-                evaluate_edge::<S, f32x8<S>, N, RATIONAL>(simd, own, &spacing, self.unscale, out)
-            }
-            _ => evaluate_edge::<S, f32x4<S>, N, RATIONAL>(simd, own, &spacing, self.unscale, out),
-        }
+        widest!(evaluate_edge < N, RATIONAL > (simd, own, &spacing, self.unscale, out));
     }
 
+    /// `out` goes on beyond the span.
     #[inline(always)]
     fn span<S: Simd, const N: usize, const RATIONAL: bool>(
         &self,
@@ -245,8 +233,8 @@ impl Stages<'_> {
         index: usize,
         out: &mut [Vertex],
     ) {
-        let spacing = self.spacing(index, 0);
-        widest!(out.len(), curve(simd, self.net(index, N), &spacing, self.unscale, out));
+        let spaced = (self.layout.patterns[index].segments[0] as usize, &self.spacing(index, 0));
+        widest!(curve < N, RATIONAL > (simd, self.net(index, N), spaced, self.unscale, out));
     }
 
     /// Returns whether the patch is small and plain enough, and so has been made.
@@ -259,10 +247,7 @@ impl Stages<'_> {
     ) -> bool {
         let Some(template) = self.layout.keys[index].template() else { return false };
         let net = self.net(index, 16);
-        let is_clear = match S::f32s::LEN {
-            8.. => small::evaluate::<S, f32x8<S>, RATIONAL>(simd, net, template, self.unscale, out),
-            _ => small::evaluate::<S, f32x4<S>, RATIONAL>(simd, net, template, self.unscale, out),
-        };
+        let is_clear = widest!(evaluate_small<RATIONAL>(simd, net, template, self.unscale, out));
         let mut bits = 0;
         for place in net.0.borders() {
             self.shared(place).copy_to(&mut out[self.layout.runs[place].first as usize..]);
@@ -284,8 +269,13 @@ impl Stages<'_> {
         let (pattern, net) = (&self.layout.patterns[index], self.net(index, N * N));
         for place in net.0.borders() {
             let (border, run) = (&self.counter.tables.borders[place], self.layout.runs[place]);
-            let out = &mut out[run.first as usize..][..run.segments as usize];
-            widest!(out.len(), evaluate_border(simd, net, border, self.shared(place), out));
+            let (shared, out) =
+                (self.shared(place), &mut out[run.first as usize..][..run.segments as usize]);
+            widest!(evaluate_border < N, RATIONAL > (simd, net, (border, &shared), out));
+            match border.bits & Border::COLLAPSED {
+                0 => shared.copy_to(out),
+                _ => out.iter_mut().for_each(|own| own.position = shared.corner.truncate().into()),
+            }
         }
         let inner = &mut out[pattern.perimeter as usize..];
         if inner.is_empty() {
@@ -294,10 +284,14 @@ impl Stages<'_> {
         let spacings = [self.spacing(index, 0), self.spacing(index, 1)];
         let (columns, first_row) = (pattern.segments[0] as usize - 1, self.counter.window.rows[0]);
         let band = |skipped: usize, out: &mut [Vertex]| {
-            let start = (&spacings, columns, first_row + skipped as u32);
+            let band = Band {
+                spacings: &spacings,
+                width: columns,
+                first_row: first_row as usize + skipped,
+            };
             simd.vectorize(
                 #[inline(always)]
-                || widest!(columns, grid(simd, net, start, self.unscale, out)),
+                || widest!(grid < N, RATIONAL > (simd, net, band, self.unscale, out)),
             );
         };
         if inner.len() < 2 * BAND * columns {
@@ -377,10 +371,10 @@ fn vertex_group<const N: usize, const RATIONAL: bool>(
     let base = offsets[range.start][0];
     dispatch!(stages.level, simd => for index in range {
         let [start, end] = [index, index + 1].map(|index| (offsets[index][0] - base) as usize);
-        match &mut out[start..end] {
-            [] => {}
-            own if curve => stages.span::<_, N, RATIONAL>(simd, index, own),
-            own => stages.patch::<_, N, RATIONAL>(simd, index, own),
+        if start < end && curve {
+            stages.span::<_, N, RATIONAL>(simd, index, &mut out[start..]);
+        } else if start < end {
+            stages.patch::<_, N, RATIONAL>(simd, index, &mut out[start..end]);
         }
     });
 }

@@ -4,22 +4,21 @@
 //! set. That is why it has loops where closures would read better.
 #![allow(clippy::needless_range_loop, reason = "closures might not be inlined")]
 
-use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 use glam::{Vec3A, Vec4};
 
 use super::bezier::{VANISHING, binomials};
-use crate::Vertex;
 use crate::plan::profile::WINDOWS;
 use crate::plan::spacing::Spacing;
 
-/// Calls a function with the widest register that the processor has and `count` points mostly fill.
+/// Calls a function with eight lanes, or with four where registers hold no more. Sixteen would seldom
+/// be full, and memory is the limit where they are.
 macro_rules! widest {
-    ($count:expr, $function:ident $arguments:tt) => {
-        match $count {
-            16.. if S::f32s::LEN >= 16 && N <= 8 => $function::<S, fearless_simd::f32x16<S>, N, RATIONAL> $arguments,
-            5.. if S::f32s::LEN >= 8 => $function::<S, fearless_simd::f32x8<S>, N, RATIONAL> $arguments,
-            _ => $function::<S, fearless_simd::f32x4<S>, N, RATIONAL> $arguments,
+    ($function:ident $(<$($constant:ident),*>)? ($($argument:expr),* $(,)?)) => {
+        if const { S::f32s::LEN >= 8 } {
+            $function::<S, fearless_simd::f32x8<S>, $($($constant),*)?>($($argument),*)
+        } else {
+            $function::<S, fearless_simd::f32x4<S>, $($($constant),*)?>($($argument),*)
         }
     };
 }
@@ -49,12 +48,12 @@ pub(super) fn spaced<S: Simd, V: Lanes<S>>(simd: S, spacing: &Spacing, first: us
     match spacing {
         Spacing::Even(segments) => numbers * segments.recip(),
         Spacing::Uneven { starts, slopes } => {
-            let (starts, slopes, mut passed) =
-                (starts.lanes(), slopes.lanes(), V::splat(simd, 0.0));
+            let (starts, slopes, mut passed) = (starts.lanes(), slopes.lanes(), [numbers; WINDOWS]);
             for window in 0..WINDOWS {
-                passed += ((numbers - starts[window]) * slopes[window]).max(0.0).min(1.0);
+                passed[window] = ((numbers - starts[window]) * slopes[window]).max(0.0).min(1.0);
             }
-            passed * (1.0 / WINDOWS as f32)
+            let [a, b, c, d, e, f, g] = passed;
+            ((a + b) + (c + d) + ((e + f) + g)) * (1.0 / WINDOWS as f32)
         }
     }
 }
@@ -176,96 +175,3 @@ pub(super) fn placed<S: Simd, V: Lanes<S>>(
     }
     points
 }
-
-/// Writes the vertex of each lane, as far as there is room.
-#[inline(always)]
-pub(super) fn store<S: Simd, V: Lanes<S>>(
-    simd: S,
-    out: &mut [Vertex],
-    positions: [V; 3],
-    normals: [V; 3],
-    uv: [V; 2],
-) {
-    const IN_ORDER: [u16; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-    scatter(simd, (out, &IN_ORDER), positions, normals, uv);
-}
-
-/// Writes the vertex of each lane to its own place, up to the first that is beyond the end.
-#[inline(always)]
-pub(super) fn scatter<S: Simd, V: Lanes<S>>(
-    simd: S,
-    (out, places): (&mut [Vertex], &[u16]),
-    [x, y, z]: [V; 3],
-    normals: [V; 3],
-    [u, v]: [V; 2],
-) {
-    #[cfg(target_arch = "x86_64")]
-    if let (8.., Some(avx2)) = (V::LEN, simd.level().as_avx2()) {
-        let fields = [x, y, z, normals[0], normals[1], normals[2], u, v];
-        for first in (0..V::LEN).step_by(8) {
-            let mut rows = [[0.0; 8]; 8];
-            for row in 0..8 {
-                rows[row].copy_from_slice(&fields[row].as_slice()[first..][..8]);
-            }
-            let vertices: [Vertex; 8] = bytemuck::cast(transposed_eights(avx2, rows));
-            for lane in 0..8 {
-                let Some(out) = out.get_mut(usize::from(places[first + lane])) else { return };
-                *out = vertices[lane];
-            }
-        }
-        return;
-    }
-    let out: &mut [[[f32; 4]; 2]] = bytemuck::cast_slice_mut(out);
-    for first in (0..V::LEN).step_by(4) {
-        let lows = transposed(simd, [x, y, z, normals[0]], first);
-        let highs = transposed(simd, [normals[1], normals[2], u, v], first);
-        for lane in 0..4 {
-            let Some([low, high]) = out.get_mut(usize::from(places[first + lane])) else { return };
-            lows[lane].store_slice(low);
-            highs[lane].store_slice(high);
-        }
-    }
-}
-
-/// The four numbers in each of the four lanes from `first` on.
-#[inline(always)]
-pub(super) fn transposed<S: Simd, V: Lanes<S>>(
-    simd: S,
-    fields: [V; 4],
-    first: usize,
-) -> [f32x4<S>; 4] {
-    let mut rows = [f32x4::splat(simd, 0.0); 4];
-    for row in 0..4 {
-        rows[row] = f32x4::from_slice(simd, &fields[row].as_slice()[first..][..4]);
-    }
-    let (even, odd) = (rows[0].interleave(rows[2]), rows[1].interleave(rows[3]));
-    let (early, late) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
-    [early.0, early.1, late.0, late.1]
-}
-
-#[cfg(target_arch = "x86_64")]
-fearless_simd::kernel!(
-    /// It shuffles within each half of a register, which portable code cannot say.
-    #[inline(always)]
-    fn transposed_eights(avx2: Avx2, rows: [[f32; 8]; 8]) -> [[f32; 8]; 8] {
-        use std::arch::x86_64::*;
-        let mut rows: [__m256; 8] = bytemuck::cast(rows);
-        for four in rows.as_chunks_mut().0 {
-            let [a, b, c, d] = *four;
-            let early = [_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d)];
-            let late = [_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d)];
-            *four = [
-                _mm256_shuffle_ps::<0x44>(early[0], early[1]),
-                _mm256_shuffle_ps::<0xee>(early[0], early[1]),
-                _mm256_shuffle_ps::<0x44>(late[0], late[1]),
-                _mm256_shuffle_ps::<0xee>(late[0], late[1]),
-            ];
-        }
-        for k in 0..4 {
-            let (low, high) = (rows[k], rows[k + 4]);
-            rows[k] = _mm256_permute2f128_ps::<0x20>(low, high);
-            rows[k + 4] = _mm256_permute2f128_ps::<0x31>(low, high);
-        }
-        bytemuck::cast(rows)
-    }
-);

@@ -18,6 +18,7 @@ mod polylines;
 mod rating;
 mod scan;
 mod small;
+mod store;
 mod tessellation;
 mod triangulate;
 

@@ -11,6 +11,7 @@ use glam::{Vec3A, Vec4};
 use super::bezier::{ROUNDING, lift, xyz};
 use super::edges::Shared;
 use super::lanes::{self, Lanes};
+use super::store;
 use super::triangulate::{self, Outline};
 use crate::Vertex;
 use crate::plan::pattern::{Pattern, Run, Window};
@@ -122,7 +123,7 @@ fn cubic<S: Simd, V: Lanes<S>>(simd: S, t: V) -> [[V; 4]; 2] {
 /// Fills `out` with a bicubic patch's vertices, whose perimeter still needs its shared positions.
 /// Returns whether every normal is well clear of the rounding noise.
 #[inline(always)]
-pub(super) fn evaluate<S: Simd, V: Lanes<S>, const RATIONAL: bool>(
+pub(super) fn evaluate_small<S: Simd, V: Lanes<S>, const RATIONAL: bool>(
     simd: S,
     (patch, net): (&Patch, &[Vec4]),
     template: &Template,
@@ -164,7 +165,13 @@ pub(super) fn evaluate<S: Simd, V: Lanes<S>, const RATIONAL: bool>(
             .to_bitmask();
         let uv = [u.mul_add(u1 - u0, u0), v.mul_add(v1 - v0, v0)];
         let normals = lanes::directions_or(simd, normals, Vec3A::Z);
-        lanes::store(simd, &mut out[first..], lanes::placed(places, anchor, unscale), normals, uv);
+        store::in_order(
+            simd,
+            &mut out[first..],
+            lanes::placed(places, anchor, unscale),
+            normals,
+            uv,
+        );
     }
     unclear == 0
 }

@@ -1,6 +1,8 @@
 //! The indices: cells of the inner grids, and the rings that stitch each grid to its borders.
 //! The twin of `shaders/triangulate.wgsl`.
 
+use std::hint::select_unpredictable;
+
 use super::edges::Shared;
 use crate::plan::pattern::{Pattern, Run, Window};
 use crate::plan::spacing::Spacing;
@@ -23,6 +25,20 @@ fn cells(first: u32, columns: u32, out: &mut [[u32; 3]]) {
         for (pair, low) in row.iter_mut().zip(start..) {
             *pair = [0, 1, columns + 1, 0, columns + 1, columns].map(|offset| low + offset);
         }
+    }
+}
+
+/// Fills `out` with the lines of curve spans, from the offsets of each and of the one after the last.
+pub(super) fn lines(offsets: &[[u32; 2]], mut out: &mut [[u32; 2]]) {
+    for ends in offsets.windows(2) {
+        let (first, count) = (ends[0][0], (ends[1][1] - ends[0][1]) as usize / 2);
+        let fill = |(line, k): (&mut [u32; 2], u32)| *line = [first + k, first + k + 1];
+        // Always as many lines is quicker than a loop that ends at random. The next span overwrites the rest.
+        match out.first_chunk_mut::<24>() {
+            Some(block) if count <= block.len() => block.iter_mut().zip(0..).for_each(fill),
+            _ => out[..count].iter_mut().zip(0..).for_each(fill),
+        }
+        out = &mut out[count..];
     }
 }
 
@@ -177,24 +193,32 @@ fn stitch(
     base: u32,
     out: &mut [[u32; 3]],
 ) -> usize {
+    const CHUNK: usize = 32;
+    let on_perimeter = |vertex: u32| if vertex == pattern.perimeter { 0 } else { vertex };
     let (mut here, mut written) = (rail.along(border, 0.0), 0);
-    let mut passed = rail.nearest(here);
-    for k in 0..run.segments {
-        let next = rail.along(border, shared.fraction(k as usize + 1));
-        let reached = rail.nearest(next);
-        let apex = ((here + next + PARTS - TIE) / (2 * PARTS)).max(passed).min(reached);
-        let start = run.first + k;
-        let end = if start + 1 == pattern.perimeter { 0 } else { start + 1 };
-        for j in passed..reached + 1 {
-            // Before the apex, rail segments fan from the start; after it, from the end.
-            let (ahead, behind) = (j + u32::from(j < apex), j - u32::from(j > apex));
-            let kept = (rows[0]..=rows[1]).contains(&rail.row(ahead).min(rail.row(behind)));
-            let second = if j == apex { end } else { rail.vertex(ahead) };
-            let corners = [if j > apex { end } else { start }, second, rail.vertex(behind)];
-            out[written] = if kept { corners.map(|corner| base + corner) } else { [base; 3] };
-            written += 1;
+    let mut reached = rail.nearest(here);
+    for first in (0..run.segments as usize).step_by(CHUNK) {
+        let (count, mut point) = (CHUNK.min(run.segments as usize - first), reached);
+        let mut apexes = [u32::MAX; CHUNK + 1];
+        for (apex, k) in apexes[..count].iter_mut().zip(first..) {
+            let (next, passed) = (rail.along(border, shared.fraction(k + 1)), reached);
+            reached = rail.nearest(next).max(passed);
+            *apex = ((here + next + PARTS - TIE) / (2 * PARTS)).max(passed).min(reached);
+            here = next;
         }
-        (here, passed) = (next, reached);
+        // Each triangle takes one step: along the rail up to the next apex, and there along the border.
+        let (triangles, mut done) = (count + (reached - point) as usize, 0);
+        for triangle in &mut out[written..][..triangles] {
+            let (is_on_border, start) = (point >= apexes[done], run.first + (first + done) as u32);
+            let ahead = point + u32::from(!is_on_border);
+            let second =
+                select_unpredictable(is_on_border, on_perimeter(start + 1), rail.vertex(ahead));
+            let kept = (rows[0]..=rows[1]).contains(&rail.row(ahead).min(rail.row(point)));
+            let corners = [base + on_perimeter(start), base + second, base + rail.vertex(point)];
+            *triangle = if kept { corners } else { [base; 3] };
+            (point, done) = (ahead, done + usize::from(is_on_border));
+        }
+        written += triangles;
     }
     written
 }

@@ -11,9 +11,10 @@ use super::limit::Applier;
 use super::surface::{Found, Surface, on_side};
 use crate::Vertex;
 use crate::cpu::bezier::{ROUNDING, VANISHING};
-use crate::cpu::borders::INSETS;
+use crate::cpu::borders::{INSETS, unclear};
 use crate::cpu::jobs::Stages;
 use crate::cpu::lanes::{self, Lanes};
+use crate::cpu::store;
 use crate::tables::Patch;
 use crate::tables::cages::{Quad, Role};
 
@@ -136,7 +137,7 @@ impl<'a> Painter<'a> {
                 }
                 let (normals, out) =
                     (lanes::cross(by_u, by_v), &mut out[row * columns.len() + first..]);
-                lanes::store(
+                store::in_order(
                     simd,
                     &mut out[..count],
                     lanes::placed(points, anchor, self.unscale),
@@ -176,18 +177,6 @@ impl<'a> Painter<'a> {
 #[inline(always)]
 pub(super) fn noise_floor(point: Vec3A) -> f32 {
     16.0 * ROUNDING * point.abs().max_element()
-}
-
-/// A bit for each lane whose normal does not stand clear of the rounding noise.
-#[inline(always)]
-pub(super) fn unclear<S: Simd, V: Lanes<S>>(
-    [by_u, by_v]: [[V; 3]; 2],
-    normals: [V; 3],
-    floor: f32,
-) -> u64 {
-    let size = (lanes::length_squared(by_u) + lanes::length_squared(by_v)).sqrt();
-    let noise = size.mul_add(16.0 * ROUNDING, floor) * size;
-    lanes::length_squared(normals).simd_le(noise * noise).to_bitmask()
 }
 
 #[inline(always)]

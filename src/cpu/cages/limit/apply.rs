@@ -9,10 +9,12 @@ use glam::{Vec2, Vec3A, Vec4};
 
 use super::{Choice, Eight, LANES, LimitStencils, stencil};
 use crate::Vertex;
+use crate::cpu::borders::unclear;
 use crate::cpu::cages::Surface;
-use crate::cpu::cages::vertices::{Painter, noise_floor, unclear};
+use crate::cpu::cages::vertices::{Painter, noise_floor};
 use crate::cpu::jobs::Stages;
 use crate::cpu::lanes;
+use crate::cpu::store;
 use crate::tables::cages::{Piece, Quad};
 
 /// What one thread keeps from item to item.
@@ -105,7 +107,7 @@ impl Applier {
                     lanes::placed(points, first, unscale),
                     lanes::directions_or(simd, normals, Vec3A::Z),
                 );
-                lanes::scatter(simd, (&mut *out, &register.vertices), positions, normals, uv);
+                store::scatter(simd, (&mut *out, &register.vertices), positions, normals, uv);
                 while pending != 0 {
                     let lane = pending.trailing_zeros() as usize;
                     let at = Vec2::new(register.u.0[lane], register.v.0[lane]);
