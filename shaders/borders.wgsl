@@ -14,11 +14,6 @@ fn evaluate_borders(invocation: Invocation) {
     }
     let first = job.offsets[VERTICES] + stretch.run.first;
     let corner = 2u * offset_at(part.patches + border.corner)[VERTICES];
-    let is_pole = (border.bits & COLLAPSED) != 0u;
-    var pole = vec3(0.0);
-    if is_pole {
-        pole = vertices[corner].xyz;
-    }
     let ends = vec2(f32(border.start), f32(border.end)) / WHOLE_SIDE;
     let walk = along_side(piece.net, border.bits & 3u);
     let anchor = net_at(walk.start).xyz;
@@ -34,8 +29,7 @@ fn evaluate_borders(invocation: Invocation) {
         for (var left = pending; ; left &= left - 1u) {
             let bit = firstTrailingBit(left);
             let k = stretch.job + bit * stretch.jobs;
-            let copied = vertices[select(shared_place(stretch, k), corner, k == 0u)];
-            let fraction = select(select(copied.w, 1.0 - copied.w, (border.bits & REVERSED) != 0u), 0.0, k == 0u);
+            let fraction = border_fraction(stretch, k);
             let ahead = border.skew * fraction;
             let t = ends.x + (ends.y - ends.x) * (ahead / (ahead + (1.0 - fraction)));
             let found = sample_isocurve(&along, &across, t + inset * (1.0 - 2.0 * t));
@@ -46,7 +40,7 @@ fn evaluate_borders(invocation: Invocation) {
             pending &= ~(u32(clear) << bit);
             if clear || attempt == 0u {
                 let at = mix(piece.uv.xy, piece.uv.zw, on_side(border.bits & 3u, t));
-                store_vertex(first + k, select(copied.xyz, pole, is_pole), direction_or(normal, vec3(0.0, 0.0, 1.0)), at);
+                store_vertex(first + k, border_position(stretch, corner, k), direction_or(normal, vec3(0.0, 0.0, 1.0)), at);
             }
             if (left & (left - 1u)) == 0u {
                 break;

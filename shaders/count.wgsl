@@ -2,7 +2,7 @@
 // again at the largest scale that fits. A smaller scale never has a smaller error.
 
 fn keep_run(place: u32, run: Run) {
-    runs[place] = run;
+    textureStore(new_runs, texel(place), vec4(run.segments, run.first, u32(run.is_even), 0u));
 }
 
 // Scaling may make an error of any size, but none is greater than that of the coarsest mesh.

@@ -16,11 +16,15 @@ fn evaluate_edges(invocation: Invocation) {
     var curve = load_curve(walk.start, walk.along, anchor);
     let unscale = request.unscale;
     // The jobs of an edge take its points in turn, so that they write side by side.
-    for (var k = job.number + 1u; k < segments; k += divide_up(segments - 1u, SHORT_STRIP)) {
+    let jobs = divide_up(segments - 1u, SHORT_STRIP);
+    for (var k = job.number + 1u; ; k += jobs) {
         let fraction = parameter(spaced, k);
         let t = edge.start + fraction * (edge.end - edge.start);
         var basis = bernstein(t);
         let position = (anchor + project(sample_curve(&curve, &basis, t).point)) * unscale;
         vertices[2u * job.offsets[VERTICES] + k - 1u] = vec4(position, fraction);
+        if k + jobs >= segments {
+            break;
+        }
     }
 }

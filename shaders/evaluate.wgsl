@@ -19,8 +19,11 @@ fn evaluate_patches(invocation: Invocation) {
     let rows = grid_spacing(job.item, job.pattern, 1u);
     let first_row = part.rows.x;
     let unscale = request.unscale;
+    // Each parameter is worked out a turn ahead, so that the rest need not wait for it.
+    var next = parameter(rows, first_row + column.rows.x);
     for (var row = column.rows.x; ; row++) {
-        let v = parameter(rows, first_row + row);
+        let v = next;
+        next = parameter(rows, first_row + row + 1u);
         let found = sample_isocurve(&along, &across, v);
         let normal = direction_or(cross(found.across, found.along), vec3(0.0, 0.0, 1.0));
         let at = mix(uv.xy, uv.zw, vec2(u, v));
@@ -61,7 +64,8 @@ fn evaluate_curves(invocation: Invocation) {
     let fallback = direction_or(leaving, vec3(1.0, 0.0, 0.0));
     let unscale = request.unscale;
     // The jobs of a span take its vertices in turn, so that they write side by side.
-    for (var k = job.number; k <= segments; k += divide_up(segments + 1u, SHORT_STRIP)) {
+    let jobs = divide_up(segments + 1u, SHORT_STRIP);
+    for (var k = job.number; ; k += jobs) {
         let t = select(parameter(spaced, k), 1.0, k == segments);
         var basis = bernstein(t);
         let sample = sample_curve(&curve, &basis, t);
@@ -70,5 +74,8 @@ fn evaluate_curves(invocation: Invocation) {
         let position = select(inner, end, k == segments) * unscale;
         let tangent = direction_or(select(slope, arriving, k == segments), fallback);
         store_vertex(first + k, position, tangent, vec2(mix(uv.x, uv.z, t), 0.0));
+        if k + jobs > segments {
+            break;
+        }
     }
 }

@@ -101,11 +101,10 @@ fn quotient(dividend: u32, divisor: u32) -> f32 {
 fn along_side(stretch: Stretch, k: u32) -> u32 {
     const WHOLE = u32(WHOLE_SIDE);
     let border = stretch.border;
-    var passed = min(k, 1u) * WHOLE;
-    if 0u < k && k < stretch.run.segments {
+    var passed = select(product(WHOLE, quotient(k, stretch.run.segments)), WHOLE, k == stretch.run.segments);
+    if 0u < k && k < stretch.run.segments && !stretch.run.is_even {
         let on_edge = product(WHOLE, vertices[shared_place(stretch, k)].w);
         passed = select(on_edge, WHOLE - on_edge, (border.bits & REVERSED) != 0u);
-        passed = select(passed, min(2u * passed - select(0u, WHOLE, (border.bits & LATE) != 0u), WHOLE), (border.bits & HALF) != 0u);
     }
     let ahead = product(passed, border.skew);
     let span = border.end - border.start;
@@ -138,6 +137,9 @@ fn rings(invocation: Invocation) {
     let pattern = pattern_at(job.item);
     let first_border = patch_at(job.item).first_border;
     let stretch = find_stretch(first_border, pattern, job.number);
+    if stretch.job * SHORT_STRIP >= stretch.run.segments {
+        return;
+    }
     let side = stretch.border.bits & 3u;
     let offset = job.offsets.xy;
 
@@ -149,7 +151,7 @@ fn rings(invocation: Invocation) {
     // A triangle belongs to the window that has its lowest row, unless that is its last.
     rows.y -= u32(rows.y + 1u < pattern.segments.y);
     if is_strip(pattern) {
-        let opposite = runs[first_border + (side ^ 2u)];
+        let opposite = run_at(first_border + (side ^ 2u));
         // Two sides have one segment each, and the others the rest of the perimeter.
         let is_long = stretch.run.segments + opposite.segments + 2u == pattern.perimeter && (pattern.perimeter > 4u || (side & 1u) == 0u);
         let finer = stretch.run.segments + u32(side < 2u) > opposite.segments;
@@ -165,13 +167,13 @@ fn rings(invocation: Invocation) {
 
     let range = min(vec2(stretch.job, stretch.job + 1u) * SHORT_STRIP, vec2(stretch.run.segments));
     var here = along_rail(along_side(stretch, range.x), steps, rail);
-    for (var k = range.x; k < range.y; k++) {
+    for (var k = range.x; ; k++) {
         let next = along_rail(along_side(stretch, k + 1u), steps, rail);
         let nearest = clamp((vec2(here, next) + (PARTS + TIE) / 2u) / PARTS, rail.range.xx, rail.range.yy);
         let apex = clamp((here + next + PARTS - TIE) / (2u * PARTS), nearest.x, nearest.y);
         let start = stretch.run.first + k;
         let end = select(start + 1u, 0u, start + 1u == pattern.perimeter);
-        for (var j = nearest.x; j <= nearest.y; j++) {
+        for (var j = nearest.x; ; j++) {
             // Before the apex, rail segments fan from the start; after it, from the end.
             let points = vec2(j + u32(j < apex), j - u32(j > apex));
             let second = select(rail_vertex(rail, points.x), end, j == apex);
@@ -179,7 +181,13 @@ fn rings(invocation: Invocation) {
             let row = min(part.rows.x + rail_row(rail, points.x), part.rows.x + rail_row(rail, points.y));
             let kept = rows.x <= row && row <= rows.y;
             store_triangle(offset.y + 3u * (before + k + j), offset.x + select(vec3(0u), corners, kept));
+            if j >= nearest.y {
+                break;
+            }
         }
         here = next;
+        if k + 1u >= range.y {
+            break;
+        }
     }
 }

@@ -78,21 +78,17 @@ fn cage_edges(invocation: Invocation) {
     }
 }
 
-// A vertex of a border.
-struct Copied {
-    position: vec3f,
+// Where a vertex of a border is on the surface.
+struct Placed {
     spot: Spot,
     // The place before it was moved inward.
     at: vec2f,
 }
 
-// `start` is the border's first parameter, and `corner` the place of its first position.
-fn copy_vertex(piece: Patch, stretch: Stretch, start: f32, corner: u32, k: u32, inset: f32) -> Copied {
-    let copied = vertices[select(shared_place(stretch, k), corner, k == 0u)];
-    var fraction = select(copied.w, 1.0 - copied.w, (stretch.border.bits & REVERSED) != 0u);
-    fraction = select(fraction, f32(k) / f32(stretch.run.segments), k == 0u || (stretch.border.bits & HALF) != 0u);
-    let spot = spot_on_side(piece, stretch.border.bits & 3u, start + fraction);
-    return Copied(copied.xyz, Spot(spot.quad, spot.at + inset * (1.0 - 2.0 * spot.at), spot.is_along_v), spot.at);
+// `start` is the border's first parameter.
+fn place_vertex(piece: Patch, stretch: Stretch, start: f32, k: u32, inset: f32) -> Placed {
+    let spot = spot_on_side(piece, stretch.border.bits & 3u, start + border_fraction(stretch, k));
+    return Placed(Spot(spot.quad, spot.at + inset * (1.0 - 2.0 * spot.at), spot.is_along_v), spot.at);
 }
 
 // Normals are mended as in `shaders/borders.wgsl`.
@@ -117,7 +113,7 @@ fn cage_borders(invocation: Invocation) {
         var left = pending;
         loop {
             // It is read again: on llvmpipe, what a loop read from a buffer is 0 in lanes that left early.
-            var own = copy_vertex(piece, stretch, start, corner, first + firstTrailingBit(left), INSETS[attempt]);
+            var own = place_vertex(piece, stretch, start, first + firstTrailingBit(left), INSETS[attempt]);
             let path = path_through(own.spot);
             let uvs = corner_uvs(piece, own.spot.quad);
             loop {
@@ -129,11 +125,11 @@ fn cage_borders(invocation: Invocation) {
                 let bit = firstTrailingBit(left);
                 if clear || attempt == 0u {
                     let index = job.offsets[VERTICES] + stretch.run.first + first + bit;
-                    store_vertex(index, own.position, direction_or(normal, vec3(0.0, 0.0, 1.0)), bilinear(uvs, own.at)[0]);
+                    store_vertex(index, border_position(stretch, corner, first + bit), direction_or(normal, vec3(0.0, 0.0, 1.0)), bilinear(uvs, own.at)[0]);
                 }
                 pending &= ~(u32(clear) << bit);
                 left &= left - 1u;
-                own = copy_vertex(piece, stretch, start, corner, first + select(firstTrailingBit(left), bit, left == 0u), INSETS[attempt]);
+                own = place_vertex(piece, stretch, start, first + select(firstTrailingBit(left), bit, left == 0u), INSETS[attempt]);
                 if left == 0u || !is_on_path(path, own.spot) {
                     break;
                 }

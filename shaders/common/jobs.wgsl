@@ -159,7 +159,7 @@ fn find_stretch(first_border: u32, pattern: Pattern, job: u32) -> Stretch {
     let jobs = divide_up(pattern.longest, SHORT_STRIP);
     let place = job / jobs;
     let border = border_at(first_border + place);
-    return Stretch(border, runs[first_border + place], job - place * jobs, jobs, 2u * offset_at(part.patches + border.edge)[VERTICES]);
+    return Stretch(border, run_at(first_border + place), job - place * jobs, jobs, 2u * offset_at(part.patches + border.edge)[VERTICES]);
 }
 
 // Where a border's point k is among the shared positions, unless it is one of its ends.

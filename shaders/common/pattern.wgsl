@@ -39,9 +39,10 @@ fn item_pattern(item: u32, scale: f32) -> Pattern {
     if count > 0u {
         for (var place = first; ; place++) {
             let border = border_at(place);
-            let segments = segments_of(edge_densities(place, scale)) >> u32(!is_edge && (border.bits & HALF) != 0u);
+            let steps = edge_densities(place, scale);
+            let segments = segments_of(steps) >> u32(!is_edge && (border.bits & HALF) != 0u);
             if !is_edge {
-                keep_run(place, Run(segments, pattern.perimeter));
+                keep_run(place, Run(segments, pattern.perimeter, is_even(steps)));
             }
             pattern.perimeter += segments;
             pattern.longest = max(pattern.longest, segments);

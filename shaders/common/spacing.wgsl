@@ -23,6 +23,10 @@ fn densest(steps: Steps) -> u32 {
     return max(max(most.x, most.y), max(most.z, most.w));
 }
 
+fn is_even(steps: Steps) -> bool {
+    return sum_of(steps) == WINDOWS * densest(steps);
+}
+
 fn segments_of(steps: Steps) -> u32 {
     return divide_up(sum_of(steps), WINDOWS * UNIT);
 }
@@ -79,10 +83,9 @@ struct Spacing {
 fn spacing(steps: Steps, segments: u32) -> Spacing {
     let before = sums_before(steps);
     let each = f32(sum_of(steps)) / f32(segments);
-    let is_even = sum_of(steps) == WINDOWS * densest(steps);
-    let slopes = over(EACH_WINDOW * select(each, 0.0, is_even), Values(vec4f(steps.low), vec4f(steps.high)));
+    let slopes = over(EACH_WINDOW * select(each, 0.0, is_even(steps)), Values(vec4f(steps.low), vec4f(steps.high)));
     let starts = Values(vec4f(before.low), vec4f(before.high)) * (1.0 / each);
-    return Spacing(select(0.0, 1.0 / f32(segments), is_even), starts, slopes);
+    return Spacing(select(0.0, 1.0 / f32(segments), is_even(steps)), starts, slopes);
 }
 
 // That of a patch's grid along an axis.

@@ -100,6 +100,8 @@ struct Pattern {
 struct Run {
     segments: u32,
     first: u32,
+    // Whether its segments are, so that their places need not be read.
+    is_even: bool,
 }
 
 struct Request {

@@ -53,18 +53,18 @@ struct Hull {
     padding: u32,
 }
 
-@group(0) @binding(14) var<storage> starts: array<u32>;
+@group(0) @binding(13) var<storage> starts: array<u32>;
 // By item, as the bits of floats: the segments of an owner, the pieces of a wedge's rungs, and 1 for
 // the corners of a face. The last two are 0 if they are out of view.
-@group(0) @binding(15) var<storage, read_write> wanted: array<atomic<u32>>;
+@group(0) @binding(14) var<storage, read_write> wanted: array<atomic<u32>>;
 // By item: the segments of its sides, and its own number from `wanted`.
-@group(0) @binding(16) var<storage, read_write> cuts: array<vec4u>;
+@group(0) @binding(15) var<storage, read_write> cuts: array<vec4u>;
 // The offsets of each face and of each face's lines, which is what drawing needs.
-@group(0) @binding(17) var<storage, read_write> ranges: array<vec4u>;
+@group(0) @binding(16) var<storage, read_write> ranges: array<vec4u>;
 
-@group(0) @binding(28) var items: texture_2d<u32>;
-@group(0) @binding(29) var sides: texture_2d<u32>;
-@group(0) @binding(30) var hulls: texture_2d<u32>;
+@group(0) @binding(27) var items: texture_2d<u32>;
+@group(0) @binding(28) var sides: texture_2d<u32>;
+@group(0) @binding(29) var hulls: texture_2d<u32>;
 
 fn item_at(index: u32) -> Item {
     let a = textureLoad(items, texel(3u * index), 0);

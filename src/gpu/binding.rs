@@ -10,7 +10,6 @@ pub(crate) enum Binding {
     Surveyed,
     Lists,
     Pending,
-    Runs,
     Offsets,
     Blocks,
     Vertices,
@@ -47,10 +46,11 @@ pub(crate) enum Binding {
     Heights,
     Raised,
     PieceMeasures,
+    Runs,
 }
 
 impl Binding {
-    pub const COUNT: usize = Self::PieceMeasures as usize + 1;
+    pub const COUNT: usize = Self::Runs as usize + 1;
 
     pub(super) fn is_texture(self) -> bool {
         self >= Self::Patches

@@ -10,7 +10,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use crate::gpu::instances::{records as on_gpu, steps};
 use crate::gpu::records;
 use crate::gpu::stage::Kernel;
-use crate::plan::pattern::{Rate, Run};
+use crate::plan::pattern::Rate;
 use crate::plan::profile::Profile;
 use crate::render::{passes, scene};
 use crate::tables::{Border, Edge, Kind, ORDERS, Patch};
@@ -246,7 +246,6 @@ fn rust_and_wgsl_agree_on_every_record() {
     agree!(module, "Edge", Edge: side start end border);
     agree!(module, "Rate", Rate: u v sag drift slack most);
     agree!(module, "Profile", Profile: steps peak sides);
-    agree!(module, "Run", Run: segments first);
     agree!(module, "Request", crate::mesh::detail::Request: sides depths segments tolerance angle unit scale unscale error_unit slack longest reach padding);
     agree!(module, "Slot", crate::mesh::detail::Slot: request first_object first count mirrored);
     agree!(module, "Part", records::Part: batches cages window rows capacity surface_patches patches items index parts zero);

@@ -16,7 +16,7 @@ use crate::gpu::texels::{self, Uploads};
 use crate::gpu::{Pipelines, cages};
 use crate::plan::budget::Share;
 use crate::plan::part::Part;
-use crate::plan::pattern::{Run, Window};
+use crate::plan::pattern::Window;
 
 /// The texels of a patch in its largest table: see `shaders/rating/records.wgsl`.
 const SURVEY_TEXELS: usize = 6;
@@ -140,7 +140,7 @@ impl Chunk {
             (Binding::Surveyed, buffer("isoparm surveyed", 4 * patches)),
             (Binding::Lists, buffer("isoparm lists", 8 * LISTS * patches)),
             (Binding::Pending, pending.into()),
-            (Binding::Runs, buffer("isoparm runs", size_of::<Run>() * tables.borders.len())),
+            (Binding::Runs, scratch("isoparm runs", tables.borders.len())),
             (Binding::Patches, records.clone()),
             (Binding::DrawnPatches, records),
             (Binding::Matrices, uploads.add(device, "isoparm matrices", &tables.matrices).into()),
