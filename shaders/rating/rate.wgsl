@@ -1,8 +1,9 @@
 // The even segments that each patch or curve span wants, or none if it is out of view. Those that
 // want many are listed for a closer look.
 
-// The segments above which a survey pays for itself. A curve has one already.
-const WORTH_SURVEY = 4.0;
+// The segments above which a survey pays for itself. It takes more samples than a coarser patch has
+// vertices, again whenever points move. A curve has one already.
+const WORTH_SURVEY = 8.0;
 const WORTH_CURVE = 2.0;
 // Larger nets would pass llvmpipe's limit on loops.
 const SURVEY_ORDER = 12u;

@@ -11,7 +11,7 @@ use crate::plan::pattern::Rate;
 use crate::plan::profile::Profile;
 
 /// The segments above which a survey pays for itself, on a patch and on a curve.
-const WORTH_SURVEY: f32 = 4.0;
+const WORTH_SURVEY: f32 = 8.0;
 const WORTH_CURVE: f32 = 2.0;
 /// The GPU could not survey larger nets.
 const SURVEY_ORDER: usize = 12;
