@@ -331,6 +331,28 @@ fn moved_vertices_have_the_bits_of_a_new_plan_whatever_was_run_before() {
     }
 }
 
+/// Each of its 5,184 pieces needs stencils of its own, and they take about twice the 64 MiB that are kept.
+#[test]
+fn a_cage_with_more_limit_stencils_than_are_kept_gets_the_same_mesh() {
+    let (random, side) = (&mut Rng::with_seed(1), 37);
+    let point = |k: u32| [f64::from(k % side), f64::from(k / side), random.f64()];
+    let points = Vec::from_iter((0..side * side).map(point));
+    let firsts = (0..side * (side - 1)).filter(|k| k % side + 1 < side);
+    let sheet = Cage::new(points, firsts.map(|k| [k, k + 1, k + side + 1, k + side])).unwrap();
+    let creases = Vec::from_iter(edges(&sheet).into_iter().map(|edge| (edge, 1.0 + random.f64())));
+    let model = sheet.with_creases(creases).unwrap().into();
+    let places = meshes(&model, Detail::Segments(16)).map(|mesh| {
+        let mut tiles = Vec::from_iter(mesh.vertices.chunks(17 * 17).map(<[_]>::to_vec));
+        let place = |own: &isoparm::Vertex| own.uv.map(|t| (16.0 * t).round() as u32);
+        tiles.iter_mut().for_each(|tile| tile.sort_by_key(place));
+        tiles.concat()
+    });
+    assert_eq!(places.each_ref().map(Vec::len), [36 * 36 * 17 * 17; 2]);
+    for (one, other) in places[0].iter().zip(&places[1]) {
+        assert!(Vec3::from(one.position).distance(other.position.into()) < 2e-5);
+    }
+}
+
 #[test]
 fn a_saddle_needs_half_the_cells_of_a_bowl() {
     let cells = |sign: f64| {
