@@ -68,6 +68,8 @@ impl Viewer {
             .env("PATH", "")
             .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
             .env_remove("WAYLAND_DISPLAY");
+        // A part under the pointer would be highlighted, and so have another colour.
+        xdotool("mousemove 1270 5");
         let process = command.current_dir(folder).args(words.split_whitespace()).spawn().unwrap();
         let mut viewer = Self { process, window: String::new(), output };
         let search = format!("search --all --pid {} --name -- -.isoparm", viewer.process.id());
