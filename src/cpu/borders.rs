@@ -5,7 +5,7 @@
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3A, Vec4};
 
-use super::bezier::{Isocurve, ROUNDING, beside, lift, rows_beside, xyz};
+use super::bezier::{Isocurve, ROUNDING, beside, row_beside, rows_beside, xyz};
 use super::edges::Shared;
 use super::lanes::{self, Lanes};
 use super::store;
@@ -50,11 +50,11 @@ pub(super) fn evaluate_border<S: Simd, V: Lanes<S>, const N: usize, const RATION
     out: &mut [Vertex],
 ) {
     let (side, segments) = (border.side(), out.len());
-    let [mut along, mut across] = [[Vec4::ZERO; N]; 2];
     let anchor = xyz(net[beside::<N>(side, 0, 0)]);
+    let along = row_beside::<N, RATIONAL>(net, side, 0, anchor);
+    let mut across = row_beside::<N, RATIONAL>(net, side, 1, anchor);
     for i in 0..N {
-        along[i] = lift::<RATIONAL>(net[beside::<N>(side, i, 0)], anchor);
-        across[i] = lift::<RATIONAL>(net[beside::<N>(side, i, 1)], anchor) - along[i];
+        across[i] -= along[i];
     }
     let floor = 16.0 * ROUNDING * anchor.abs().max_element() + 2.0 * patch.gap;
     let [u0, v0, u1, v1] = patch.uv;

@@ -222,7 +222,7 @@ impl Stages<'_> {
         let edge = &self.counter.tables.edges[index];
         let (own, spacing) =
             ((edge, self.net(edge.side as usize / 4, N * N).1), self.edge_spacing(index));
-        widest!(evaluate_edge < N, RATIONAL > (simd, own, &spacing, self.unscale, out));
+        widest!(evaluate_edge::<N, RATIONAL>(simd, own, &spacing, self.unscale, out));
     }
 
     /// `out` goes on beyond the span.
@@ -234,7 +234,7 @@ impl Stages<'_> {
         out: &mut [Vertex],
     ) {
         let spaced = (self.layout.patterns[index].segments[0] as usize, &self.spacing(index, 0));
-        widest!(curve < N, RATIONAL > (simd, self.net(index, N), spaced, self.unscale, out));
+        widest!(curve::<N, RATIONAL>(simd, self.net(index, N), spaced, self.unscale, out));
     }
 
     /// Returns whether the patch is small and plain enough, and so has been made.
@@ -247,7 +247,7 @@ impl Stages<'_> {
     ) -> bool {
         let Some(template) = self.layout.keys[index].template() else { return false };
         let net = self.net(index, 16);
-        let is_clear = widest!(evaluate_small<RATIONAL>(simd, net, template, self.unscale, out));
+        let is_clear = widest!(evaluate_small::<RATIONAL>(simd, net, template, self.unscale, out));
         let mut bits = 0;
         for place in net.0.borders() {
             self.shared(place).copy_to(&mut out[self.layout.runs[place].first as usize..]);
@@ -271,7 +271,7 @@ impl Stages<'_> {
             let (border, run) = (&self.counter.tables.borders[place], self.layout.runs[place]);
             let (shared, out) =
                 (self.shared(place), &mut out[run.first as usize..][..run.segments as usize]);
-            widest!(evaluate_border < N, RATIONAL > (simd, net, (border, &shared), out));
+            widest!(evaluate_border::<N, RATIONAL>(simd, net, (border, &shared), out));
             match border.bits & Border::COLLAPSED {
                 0 => shared.copy_to(out),
                 _ => out.iter_mut().for_each(|own| own.position = shared.corner.truncate().into()),
@@ -291,7 +291,7 @@ impl Stages<'_> {
             };
             simd.vectorize(
                 #[inline(always)]
-                || widest!(grid < N, RATIONAL > (simd, net, band, self.unscale, out)),
+                || widest!(grid::<N, RATIONAL>(simd, net, band, self.unscale, out)),
             );
         };
         if inner.len() < 2 * BAND * columns {

@@ -14,11 +14,11 @@ use crate::plan::spacing::Spacing;
 /// Calls a function with eight lanes, or with four where registers hold no more. Sixteen would seldom
 /// be full, and memory is the limit where they are.
 macro_rules! widest {
-    ($function:ident $(<$($constant:ident),*>)? ($($argument:expr),* $(,)?)) => {
+    ($function:ident::<$($constant:ident),*>($($argument:expr),* $(,)?)) => {
         if const { S::f32s::LEN >= 8 } {
-            $function::<S, fearless_simd::f32x8<S>, $($($constant),*)?>($($argument),*)
+            $function::<S, fearless_simd::f32x8<S>, $($constant),*>($($argument),*)
         } else {
-            $function::<S, fearless_simd::f32x4<S>, $($($constant),*)?>($($argument),*)
+            $function::<S, fearless_simd::f32x4<S>, $($constant),*>($($argument),*)
         }
     };
 }
@@ -29,7 +29,7 @@ impl<S: Simd, V: SimdFloat<S, Element = f32>> Lanes<S> for V {}
 
 /// Where each register's worth of `count` points starts. The last overlaps the one before it.
 #[inline(always)]
-pub(super) fn blocks(count: usize, width: usize) -> impl ExactSizeIterator<Item = usize> {
+pub(super) fn blocks(count: usize, width: usize) -> impl Iterator<Item = usize> {
     (0..count.div_ceil(width)).map(move |block| (block * width).min(count.saturating_sub(width)))
 }
 
