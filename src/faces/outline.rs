@@ -73,6 +73,11 @@ fn of_body(body: &Body) -> Result<Vec<Outline>, Error> {
     let charts = body.faces.iter().map(|face| &*face.chart).filter(has_no_border);
     let size = charts.map(|chart| LEAST_SHARE * chart.size).fold(body.bounds.diagonal(), f64::max);
     let mesh = meshing::body::mesh(body, &Sizing::for_outlines(size), &Progress::silent())?;
+    if mesh.faces.iter().any(FaceMesh::is_too_crossed) {
+        return Err(Error::Limit(
+            "the loops of a face or a fill cross too often to be measured".into(),
+        ));
+    }
     Ok(mesh.faces.into_iter().zip(&body.faces).map(Outline::new).collect())
 }
 

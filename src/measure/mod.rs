@@ -48,7 +48,8 @@ impl Model {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Limit`] if the model is too large to be planned or triangulated.
+    /// [`Error::Limit`] if the model is too large to be planned or triangulated, or if the loops of
+    /// a face or a fill cross too often.
     pub fn mass_properties(&self) -> Result<Vec<MassProperties>, Error> {
         let has = |test: fn(&Shape) -> bool| self.shapes().any(test);
         let (bounds, surfaces_are_faces) = (self.bounds(), surfaces_are_faces(self));

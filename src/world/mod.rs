@@ -154,5 +154,8 @@ pub(crate) fn not_instanced() -> Error {
 }
 
 pub(crate) fn too_many_faces() -> Error {
-    Error::Limit("the trimmed faces are too many to be refined in every frame".into())
+    Error::Limit(
+        "the trimmed faces or fills are too many, or too intricate, to be refined in every frame"
+            .into(),
+    )
 }

@@ -60,7 +60,7 @@ pub(super) struct Link {
 }
 
 impl Base {
-    /// `None` if it would be too large.
+    /// `None` if it would be too large, or is a fill that only a sweep can triangulate.
     pub(in crate::faces) fn new(source: &Source) -> Option<Self> {
         let outline = match source {
             Source::Body(_) => None,
@@ -73,6 +73,9 @@ impl Base {
         let body = outline.as_ref().or(source.body())?;
         let sizing = Sizing::for_base(body.bounds);
         let mut mesh = meshing::body::mesh(body, &sizing, &Progress::silent()).ok()?;
+        if source.is_fill() && mesh.faces.iter().any(FaceMesh::is_too_crossed) {
+            return None;
+        }
         let least = 0.25 * sizing.rounding;
         let measure = |(index, (face, mesh))| BaseFace::new(index, face, mesh, least);
         let mut faces: Vec<BaseFace> =

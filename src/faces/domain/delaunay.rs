@@ -4,9 +4,7 @@ use std::collections::hash_map::Entry;
 
 use glam::{DVec2, DVec3, IVec2};
 use rustc_hash::{FxHashMap, FxHashSet};
-use spade::handles::{
-    DirectedEdgeHandle, FixedFaceHandle, FixedUndirectedEdgeHandle, FixedVertexHandle, InnerTag,
-};
+use spade::handles::{DirectedEdgeHandle, FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{
     CdtEdge, ConstrainedDelaunayTriangulation, HasPosition, Point2, PositionInTriangulation,
     Triangulation,
@@ -18,10 +16,11 @@ use super::unroll::Layout;
 use crate::faces::geometry::chart::{Chart, bending};
 use crate::support::order::Order;
 
-/// The most crossings at which one constraint is cut. Rounding can make each cut cause another.
-const MAX_CUTS: u32 = 256;
 /// With fewer constraints than this, the order in which their ends are added costs little.
 const LONG_OUTLINE: usize = 1000;
+
+/// The trouble of a face whose crossings are not resolved.
+pub(crate) const TOO_CROSSED: &str = "its loops cross each other too often";
 
 /// Makes a hole slightly oval. The points of a true circle would all need exact arithmetic.
 const OVAL: DVec2 = DVec2::new(1.0, 1.0 + 1e-4);
@@ -68,7 +67,7 @@ pub(crate) type Triangle = FixedFaceHandle<InnerTag>;
 pub(crate) struct Constraint {
     pub source: Source,
     /// As for a node.
-    winding: IVec2,
+    pub(super) winding: IVec2,
 }
 
 impl Constraint {
@@ -76,7 +75,7 @@ impl Constraint {
         Self { source: self.source.reversed(), winding: -self.winding }
     }
 
-    fn between(self, shares: [f64; 2]) -> Self {
+    pub(super) fn between(self, shares: [f64; 2]) -> Self {
         Self { source: self.source.between(shares), ..self }
     }
 }
@@ -104,6 +103,8 @@ pub(crate) struct Domain<'a> {
     pub crossings: Vec<[(Source, DVec2); 2]>,
     /// Whether a hole overlaps another, or the outer loop. A point in any hole is then outside.
     pub holes_overlap: bool,
+    /// Whether cuts ran out for a constraint, so that the inside may leak through it.
+    pub leaks: bool,
 }
 
 pub(crate) fn ordered([a, b]: [Handle; 2]) -> [Handle; 2] {
@@ -136,8 +137,13 @@ fn stretch_for(chart: &Chart, low: DVec2, high: DVec2) -> DVec2 {
 }
 
 impl<'a> Domain<'a> {
-    /// Where constraints cross, they are cut.
-    pub fn new(chart: &'a Chart, layout: &Layout, rule: Rule) -> Result<Self, &'static str> {
+    /// Where constraints cross, they are cut, about `most_cuts` times at most.
+    pub fn new(
+        chart: &'a Chart,
+        layout: &Layout,
+        rule: Rule,
+        most_cuts: usize,
+    ) -> Result<Self, &'static str> {
         let places = || layout.constraints.iter().flatten().map(|node| node.place);
         let (low, high) =
             (places().fold(DVec2::MAX, DVec2::min), places().fold(DVec2::MIN, DVec2::max));
@@ -151,6 +157,7 @@ impl<'a> Domain<'a> {
             rule,
             crossings: Vec::new(),
             holes_overlap: false,
+            leaks: false,
         };
         let mut known: FxHashMap<[u64; 2], Handle> =
             FxHashMap::with_capacity_and_hasher(count, Default::default());
@@ -182,11 +189,15 @@ impl<'a> Domain<'a> {
         let ends: Option<Vec<[Handle; 2]>> =
             layout.constraints.iter().map(|&[a, b]| Some([add(a)?, add(b)?])).collect();
         let ends = ends.ok_or("its boundary cannot be placed on its surface")?;
+        let mut cuts = 0;
         for (&[a, b], constraint) in
             ends.iter().zip(&layout.constraints).filter(|(ends, _)| ends[0] != ends[1])
         {
             let Node { source, winding, .. } = constraint[0];
-            domain.add_constraint([a, b], Constraint { source, winding });
+            cuts += domain.add_constraint([a, b], Constraint { source, winding });
+            if cuts > most_cuts {
+                return Err(TOO_CROSSED);
+            }
         }
         domain.seeds = layout.seeds.iter().map(|&constraint| ends[constraint]).collect();
         let lines = [0, 1].map(|axis| Vec::from_iter(creases(chart, axis, low[axis], high[axis])));
@@ -229,87 +240,6 @@ impl<'a> Domain<'a> {
     pub fn constraint(&self, [a, b]: [Handle; 2]) -> Option<Constraint> {
         let known = *self.constraints.get(&ordered([a, b]))?;
         Some(if a < b { known } else { known.reversed() })
-    }
-
-    fn add_constraint(&mut self, ends: [Handle; 2], whole: Constraint) {
-        let (mut pending, mut cuts) = (vec![(ends, whole)], 0);
-        while let Some(([a, b], own)) = pending.pop() {
-            if a == b {
-                continue;
-            }
-            let (added, [p, q]) =
-                (self.mesh.try_add_constraint(a, b), [a, b].map(|end| self.corner(end).place));
-            for &edge in &added {
-                let ends = self.mesh.directed_edge(edge).vertices().map(|vertex| vertex.fix());
-                let share =
-                    |end: Handle| (self.corner(end).place - p).dot(q - p) / (q - p).dot(q - p);
-                let ends = ordered(ends);
-                let shares = ends.map(share);
-                let winding = if shares[0] < shares[1] { own.winding } else { -own.winding };
-                self.record(ends, Constraint { source: own.source.between(shares), winding });
-            }
-            let Some((edge, [c, d])) =
-                (added.is_empty() && cuts < MAX_CUTS).then(|| self.first_crossed(a, b)).flatten()
-            else {
-                continue;
-            };
-            cuts += 1;
-            self.mesh.remove_constraint_edge(edge);
-            let ([r, s], other) =
-                ([c, d].map(|end| self.corner(end).place), self.constraints.remove(&[c, d]));
-            let share = |across: DVec2| {
-                let share = (r - p).perp_dot(across) / (q - p).perp_dot(s - r);
-                if share > 0.0 { share.min(1.0) } else { 0.0 }
-            };
-            let (along, along_other) = (share(s - r), share(q - p));
-            self.start_at(c);
-            let crossing = self.insert_crossing(p.lerp(q, along)).unwrap_or(c);
-            pending.extend([
-                ([a, crossing], own.between([0.0, along])),
-                ([crossing, b], own.between([along, 1.0])),
-            ]);
-            if let Some(other) = other {
-                self.holes_overlap |= own.winding.y != 0 || other.winding.y != 0;
-                self.crossings.push([(own.source, p.midpoint(q)), (other.source, r.midpoint(s))]);
-                pending.push(([c, crossing], other.between([0.0, along_other])));
-                pending.push(([crossing, d], other.between([along_other, 1.0])));
-            }
-        }
-    }
-
-    fn record(&mut self, ends: [Handle; 2], mut constraint: Constraint) {
-        if let Some(known) = self.constraints.remove(&ends) {
-            constraint.winding += known.winding;
-            self.holes_overlap |= constraint.winding.y.abs() > 1;
-        }
-        self.constraints.extend((constraint.winding != IVec2::ZERO).then_some((ends, constraint)));
-    }
-
-    fn first_crossed(
-        &self,
-        a: Handle,
-        b: Handle,
-    ) -> Option<(FixedUndirectedEdgeHandle, [Handle; 2])> {
-        let edge = self.mesh.get_conflicting_edges_between_vertices(a, b).next()?;
-        Some((edge.as_undirected().fix(), ordered([edge.from().fix(), edge.to().fix()])))
-    }
-
-    /// A crossing is on the border of the mesh, so it needs a name.
-    fn insert_crossing(&mut self, place: DVec2) -> Option<Handle> {
-        let vertex = self.insert(place)?;
-        let site = self.mesh.vertex_data_mut(vertex);
-        let (position, key) = (site.corner.point, inner_key(vertex));
-        let (source, winding) = (Source::Cut, IVec2::ZERO);
-        site.node.get_or_insert(Node {
-            place,
-            position,
-            key,
-            gap: 0.0,
-            pole: None,
-            source,
-            winding,
-        });
-        Some(vertex)
     }
 
     /// Joins the vertices that lie on each crease, so that no triangle lies across it.

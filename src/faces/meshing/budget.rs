@@ -19,6 +19,8 @@ const MAX_ROUNDS: usize = 16;
 const PASSES: usize = 48;
 /// Where points spread only as a front, more passes are allowed until so many vertices have been seen.
 const MAX_VISITS: usize = 4_000_000;
+/// The most cuts where the loops of one face cross, in its first round. They take a second or two.
+const MAX_CUTS: usize = 1 << 19;
 /// How many times the work that is expected may be done, and how much more for a small body.
 const OVERRUN: usize = 8;
 const ALLOWANCE: usize = 4000;
@@ -47,6 +49,11 @@ impl WorkBudget {
     /// satisfied would double them in every round.
     pub fn allows_splits(self, round: usize, first: usize, now: usize) -> bool {
         round + 1 < MAX_ROUNDS && now <= OVERRUN * first + ALLOWANCE + self.triangles
+    }
+
+    /// The most cuts where a face's loops cross. Each round makes them all again.
+    pub fn cuts(self, round: usize) -> usize {
+        MAX_CUTS / (round + 1)
     }
 
     /// Whether a face that has so many vertices may be looked over again.

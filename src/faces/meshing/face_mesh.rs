@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::side::EdgePiece;
 use super::wedge::Wedges;
+use crate::faces::domain::delaunay::TOO_CROSSED;
 use crate::faces::domain::node::{EdgeSamples, Key, key_of};
 use crate::faces::outline::{ClosedShell, Segment};
 use crate::faces::topology::body::Body;
@@ -55,6 +56,11 @@ impl FaceMesh {
     pub fn warning(&self, name: &str) -> Option<String> {
         let fate = if self.triangles.is_empty() { " is left out" } else { "" };
         Some(format!("{name}{fate}: {}", self.trouble?))
+    }
+
+    /// Whether it is left out for its crossings, though it has an area.
+    pub fn is_too_crossed(&self) -> bool {
+        self.triangles.is_empty() && self.trouble == Some(TOO_CROSSED)
     }
 
     pub fn corners(&self, triangle: &[u32; 3]) -> [DVec3; 3] {

@@ -14,7 +14,7 @@ use super::wedge::{Wedges, wedges};
 use crate::FillRule;
 use crate::faces::domain::boundary::{Requests, Ring, rings};
 use crate::faces::domain::delaunay::{
-    Constraint, Domain, Handle, Rule, Site, Triangle, inner_key, ordered,
+    Constraint, Domain, Handle, Rule, Site, TOO_CROSSED, Triangle, inner_key, ordered,
 };
 use crate::faces::domain::node::{EdgeSamples, Source};
 use crate::faces::domain::unroll::Unroller;
@@ -149,10 +149,13 @@ impl Attempt<'_> {
             _ if is_sewn => Rule::Untwisted,
             _ => Rule::EvenOdd,
         };
-        let mut domain = Domain::new(&face.chart, &layout, rule)?;
+        let mut domain = Domain::new(&face.chart, &layout, rule, self.budget.cuts(self.round))?;
         self.uncross(&domain, requests);
         if !self.is_last && !requests.is_empty() {
             return Ok(FaceMesh::default());
+        }
+        if domain.leaks && face.fill_rule.is_some() {
+            return Err(TOO_CROSSED);
         }
         if sizing.segments > 0 {
             self.add_grid(&mut domain);
@@ -319,7 +322,8 @@ impl Attempt<'_> {
 
     fn collect(&self, domain: &Domain<'_>, verdicts: &Verdicts) -> FaceMesh {
         let trouble = (domain.mesh.num_vertices() >= MAX_VERTICES)
-            .then_some("it is coarser than was asked, because a face stops at 3 million vertices");
+            .then_some("it is coarser than was asked, because a face stops at 3 million vertices")
+            .or(domain.leaks.then_some(TOO_CROSSED));
         let (mut mesh, inside) = (FaceMesh { trouble, ..FaceMesh::default() }, domain.inside());
         if self.sizing.keeps_outlines {
             mesh.outline = outline::segments(self.body, domain, &inside);
