@@ -1,20 +1,22 @@
 //! Flat fills: contours are sampled as edges are, and a sweep triangulates what they enclose.
 
 use glam::{DVec2, DVec3};
-use lyon_tessellation::math::point;
 
 use super::domain::node::PRIVATE;
 use super::domain::sweep::{Filled, sweep};
 use super::geometry::chart::plane_through;
 use super::geometry::path::Path;
+use super::meshing;
 use super::meshing::face_mesh::{FaceMesh, FaceVertex};
 use super::meshing::sample::sample;
 use super::sizing::Sizing;
 use super::topology::body::Body;
+use crate::support::progress::Progress;
 use crate::{Bounds, Face, Fill, FillRule, Surface, Trim};
 
 /// lyon works in `f32` with fixed thresholds, so a fill is scaled to about this size.
 const WORKING_SIZE: f64 = 1024.0;
+const PARTLY_WRONG: &str = "its contours cross so often that a part of it is filled wrongly";
 
 #[derive(Debug)]
 pub(super) struct Flat {
@@ -83,19 +85,9 @@ impl Flat {
         let (Some(center), true) = (self.center(), size > 0.0) else {
             return FaceMesh::default();
         };
-        let (scale, mut mesh) = (WORKING_SIZE / size, FaceMesh::default());
-        let polygon = |path: &Path| {
-            let gap = self.deviation();
-            let (parameters, error) = sample(path, path.curve.knots().domain(), &[], gap, sizing);
-            mesh.error = mesh.error.max(error);
-            let offsets = parameters.iter().map(|&t| (path.point(t) - center) * scale);
-            offsets.map(|offset| point(offset.dot(x) as f32, offset.dot(y) as f32)).collect()
-        };
-        let Filled { points: flat, triangles } =
-            match sweep(&Vec::from_iter(self.paths.iter().map(polygon)), self.rule) {
-                Ok(filled) => filled,
-                Err(trouble) => return FaceMesh { trouble: Some(trouble), ..FaceMesh::default() },
-            };
+        let scale = WORKING_SIZE / size;
+        let in_plane = |at: DVec3| scale * DVec2::new((at - center).dot(x), (at - center).dot(y));
+        let (Filled { points: flat, triangles }, mut mesh) = self.fill(sizing, in_plane);
         let anticlockwise = |&[a, b, c]: &[u32; 3]| {
             let [p, q, r] = [a, b, c].map(|index| flat[index as usize]);
             if (q - p).perp_dot(r - p) < 0.0 { [a, c, b] } else { [a, b, c] }
@@ -111,8 +103,39 @@ impl Flat {
             }
         };
         mesh.vertices = flat.iter().zip(0..).map(vertex).collect();
-        mesh.trouble =
-            (self.thickness > 1e-3 * size).then_some("its contours are not in one plane");
+        let is_warped = self.thickness > 1e-3 * size;
+        mesh.trouble = mesh.trouble.or(is_warped.then_some("its contours are not in one plane"));
         mesh
+    }
+
+    /// The triangles in the plane, and an empty mesh with their error and trouble.
+    ///
+    /// Where three sides cross at one point, lyon can lose a whole region or fill an empty one. The
+    /// slower triangulation, whose predicates are exact, then takes its place.
+    fn fill(&self, sizing: &Sizing, in_plane: impl Fn(DVec3) -> DVec2) -> (Filled, FaceMesh) {
+        let report = |error, trouble| FaceMesh { error, trouble, ..FaceMesh::default() };
+        let mut error: f64 = 0.0;
+        let polygon = |path: &Path| {
+            let gap = self.deviation();
+            let (parameters, own) = sample(path, path.curve.knots().domain(), &[], gap, sizing);
+            error = error.max(own);
+            parameters.iter().map(|&t| in_plane(path.point(t))).collect()
+        };
+        let polygons: Vec<Vec<DVec2>> = self.paths.iter().map(polygon).collect();
+        let swept = match sweep(&polygons, self.rule) {
+            Ok(swept) if swept.covers(&polygons, self.rule) => return (swept, report(error, None)),
+            Ok(swept) => swept,
+            Err(trouble) => return (Filled::default(), report(0.0, Some(trouble))),
+        };
+        let mut body = self.as_body();
+        body.edges.iter_mut().for_each(|edge| edge.gap += self.deviation());
+        let whole = meshing::body::mesh(&body, sizing, &Progress::silent()).unwrap_or_default();
+        match whole.faces.into_iter().find(|face| face.trouble.is_none()) {
+            Some(FaceMesh { vertices, triangles, .. }) => {
+                let points = vertices.iter().map(|vertex| in_plane(vertex.position)).collect();
+                (Filled { points, triangles }, report(whole.error, None))
+            }
+            None => (swept, report(error, Some(PARTLY_WRONG))),
+        }
     }
 }

@@ -27,6 +27,7 @@ mod export;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod failures;
 mod families;
+mod fills;
 #[cfg(feature = "formats")]
 mod gallery;
 #[cfg(feature = "formats")]

@@ -1,6 +1,7 @@
 //! A face in its surface's parameters: its boundary there, and the triangles that it bounds.
 
 pub(super) mod boundary;
+pub(super) mod coverage;
 mod crossing;
 pub(super) mod delaunay;
 pub(super) mod node;

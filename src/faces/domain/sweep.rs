@@ -84,10 +84,13 @@ impl FillGeometryBuilder for Collector {
 
 /// The error is the fill's trouble.
 pub(in crate::faces) fn sweep(
-    polygons: &[Vec<Point>],
+    polygons: &[Vec<DVec2>],
     rule: FillRule,
 ) -> Result<Filled, &'static str> {
-    let [across, down] = [0, 1].map(|axis| Spans::new(polygons, axis));
+    let single = |at: &DVec2| Point::from(at.as_vec2().to_array());
+    let polygons =
+        Vec::from_iter(polygons.iter().map(|own| Vec::from_iter(own.iter().map(single))));
+    let [across, down] = [0, 1].map(|axis| Spans::new(&polygons, axis));
     // A row of dashes or of letters is far quicker along its length.
     let (spans, orientation) = match 4 * across.looks() < down.looks() {
         true => (across, Orientation::Horizontal),
