@@ -39,6 +39,12 @@ fn arcs_are_exact() {
 }
 
 #[test]
+fn an_arc_whose_ends_all_but_meet_is_a_line() {
+    let model = model(r#"<path d="M0 0a3 3 0 1 0 0 1e-300h5"/>"#, false);
+    assert_near(model.bounds().max, [5.0, 0.0, 0.0], 1e-12);
+}
+
+#[test]
 fn coordinates_keep_double_precision() {
     let model = model(r#"<path transform="translate(0.25)" d="M5000000.001 0h0.002"/>"#, false);
     assert_near(curves(&model)[0].point(1.0), [5_000_000.253, 0.0, 0.0], 1e-8);

@@ -99,7 +99,9 @@ impl Outline {
     }
 
     fn arc(&mut self, arc: SvgArc) {
-        match Arc::from_svg_arc(&arc) {
+        // kurbo divides by the square of the chord, which must not round to zero.
+        let has_chord = arc.from.distance(arc.to) > 1e-100;
+        match has_chord.then(|| Arc::from_svg_arc(&arc)).flatten() {
             _ if arc.from == arc.to => {}
             Some(centred) => {
                 self.reopen();
