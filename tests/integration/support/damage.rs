@@ -55,8 +55,10 @@ pub fn change_number(bytes: &mut Vec<u8>, random: &mut Rng) {
 pub fn read_and_mesh(bytes: &[u8]) -> bool {
     let mut options = Options::default();
     (options.fill, options.text) = (bytes.len().is_multiple_of(2), Some("fig. 8".into()));
+    options.subdivision = true;
     let Ok(document) = options.parse(bytes) else { return false };
     let Ok(plan) = Plan::new(&document.model) else { return false };
+    let plan = if bytes.len().is_multiple_of(3) { plan.realtime() } else { plan };
     let detail = Detail::tolerance(0.01 * document.model.extent().diagonal());
     let Ok(stream) = Stream::new(&plan, &detail, Backend::Cpu) else { return false };
     if stream.size().triangles + stream.size().lines > MAX_MADE {
