@@ -248,6 +248,15 @@ fn a_face_that_cannot_be_meshed_is_named_and_the_rest_is_delivered() {
 }
 
 #[test]
+fn a_face_whose_loop_is_far_outside_its_parameters_is_left_out() {
+    let corners = [[0.2, 0.2, 0.0], [4e9, 0.5, 0.0], [0.2, 0.8, 0.0]];
+    let sides = [0, 1, 2].map(|k| Trim::Parameters(line(corners[k], corners[(k + 1) % 3])));
+    let plan = Plan::new(&Face::new(cylinder()).with_loop(sides).into()).unwrap();
+    let warnings = plan.triangulate(&Detail::tolerance(0.01)).unwrap().warnings().join("\n");
+    assert!(warnings.contains("far outside") && warnings.contains("left out"), "{warnings}");
+}
+
+#[test]
 fn too_fine_a_tolerance_is_refused_before_any_work() {
     let plan = Plan::new(&model([Face::new(lathe(meridian(3.0, [0.0, 360.0])))])).unwrap();
     assert!(matches!(plan.triangulate(&Detail::tolerance(1e-9)), Err(Error::Limit(_))));

@@ -8,6 +8,10 @@ use crate::faces::geometry::chart::Chart;
 use crate::faces::geometry::path::Path;
 use crate::{Curve, Face, FillRule, Trim};
 
+/// How many widths of its surface's domain a parameter curve may lie from it. The part within the
+/// domain would otherwise be too short to be sampled.
+const FARTHEST: f64 = 1e4;
+
 #[derive(Debug)]
 pub(crate) struct SewnFace {
     pub chart: Arc<Chart>,
@@ -70,6 +74,17 @@ fn parameter_curves(
     loops.flatten().filter_map(of).collect()
 }
 
+/// Whether a curve that is given only in the surface's parameters is far outside them.
+fn strays(face: &Face) -> bool {
+    let domains = face.surface.knots().each_ref().map(|knots| knots.domain());
+    let is_far = |point: &[f64; 3]| {
+        (domains.iter().zip(point))
+            .any(|([start, end], at)| (at - start).abs() > FARTHEST * (end - start))
+    };
+    let mut trims = face.loops.iter().chain(&face.holes).flatten();
+    trims.any(|trim| matches!(trim, Trim::Parameters(curve) if curve.points().iter().any(is_far)))
+}
+
 impl UnsewnFace {
     /// `path_of` gives the one path of a curve in space, and `weld` is the widest gap left in a loop.
     pub fn new(
@@ -79,6 +94,22 @@ impl UnsewnFace {
         weld: f64,
     ) -> Self {
         let chart = Arc::new(Chart::new(face.surface.clone()));
+        let mut sewn = SewnFace {
+            chart: chart.clone(),
+            loops: Vec::new(),
+            first_hole: 0,
+            only_holes: false,
+            reversed: face.reversed,
+            directed: false,
+            name,
+            color: face.color,
+            fill_rule: None,
+        };
+        let name = &sewn.name;
+        if strays(face) {
+            let warning = Some(format!("{name}: a loop is far outside its surface's parameters"));
+            return Self { face: sewn, chains: Vec::new(), own: Default::default(), warning };
+        }
         let link = |trim: &Trim| match trim {
             Trim::Parameters(curve) => {
                 (Path::new(curve.clone().into(), Some(chart.clone())).into(), false)
@@ -102,7 +133,7 @@ impl UnsewnFace {
         {
             first_hole = chains.len();
         }
-        let sense = if face.reversed { -1.0 } else { 1.0 };
+        let sense = sewn.sense();
         let directed = direct(&mut chains[..first_hole], sense) || face.directed;
         chains[first_hole..].chunks_mut(1).for_each(|hole| _ = direct(hole, -sense));
         let widest = chains.iter_mut().map(|chain| bridge(chain, weld)).fold(0.0, f64::max);
@@ -110,19 +141,8 @@ impl UnsewnFace {
             format!("{name}: a gap of {widest:.3e} in a loop was closed with a straight line")
         });
         let own = parameter_curves(face, &chart, &path_of, weld);
-        let (loops, reversed, color) = (Vec::new(), face.reversed, face.color);
-        let face = SewnFace {
-            chart,
-            loops,
-            first_hole,
-            only_holes,
-            reversed,
-            directed,
-            name,
-            color,
-            fill_rule: None,
-        };
-        Self { face, chains, own, warning }
+        (sewn.first_hole, sewn.only_holes, sewn.directed) = (first_hole, only_holes, directed);
+        Self { face: sewn, chains, own, warning }
     }
 
     pub fn bounds(&self) -> crate::Bounds {
