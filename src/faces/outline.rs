@@ -75,7 +75,8 @@ fn of_body(body: &Body) -> Result<Vec<Outline>, Error> {
     let mesh = meshing::body::mesh(body, &Sizing::for_outlines(size), &Progress::silent())?;
     if mesh.faces.iter().any(FaceMesh::is_too_crossed) {
         return Err(Error::Limit(
-            "the loops of a face or a fill cross too often to be measured".into(),
+            "a face or a fill cannot be measured: its loops cross too often, or are too crowded"
+                .into(),
         ));
     }
     Ok(mesh.faces.into_iter().zip(&body.faces).map(Outline::new).collect())

@@ -1,7 +1,7 @@
 //! Adds a constraint to a triangulation, and cuts it where it crosses others.
 
 use glam::{DVec2, IVec2};
-use spade::{PositionInTriangulation, Triangulation};
+use spade::{LineIntersectionIterator, PositionInTriangulation, Triangulation};
 
 use super::delaunay::{Constraint, Domain, Handle, inner_key, ordered};
 use super::node::{Node, Source};
@@ -14,6 +14,8 @@ const SPARE_CUTS: usize = 256;
 const SNAP: f64 = 1e-9;
 /// A segment that is gone round so often has been doubled by cut after cut.
 const MAX_WINDING: i32 = 1 << 16;
+/// How many steps of flipping take about as long as one cut.
+const FLIPS_PER_CUT: f64 = 65_536.0;
 
 /// Constraints that are still to be added.
 type Pending = Vec<([Handle; 2], Constraint)>;
@@ -41,6 +43,15 @@ impl Domain<'_> {
             self.cut(([a, b], own), crossed, &mut pending);
         }
         cuts
+    }
+
+    /// The most that it takes to flip the sides in a constraint's way, as so many cuts. In spade that
+    /// can grow with the cube of the sides before the first constraint that is met.
+    pub(super) fn flipping_cost(&self, [a, b]: [Handle; 2]) -> usize {
+        let met = LineIntersectionIterator::new_from_handles(&self.mesh, a, b);
+        let sides = met.filter_map(|own| own.as_edge_intersection());
+        let count = sides.take_while(|side| !side.is_constraint_edge()).count() as f64;
+        (count.powi(3) / FLIPS_PER_CUT).min(1e9) as usize
     }
 
     /// Fails if it crosses another. It may pass through vertices.

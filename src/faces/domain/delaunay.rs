@@ -137,12 +137,14 @@ fn stretch_for(chart: &Chart, low: DVec2, high: DVec2) -> DVec2 {
 }
 
 impl<'a> Domain<'a> {
-    /// Where constraints cross, they are cut, about `most_cuts` times at most.
+    /// Where constraints cross, they are cut, about `most_cuts` times at most. A fill can be swept
+    /// instead, so its flips count too.
     pub fn new(
         chart: &'a Chart,
         layout: &Layout,
         rule: Rule,
         most_cuts: usize,
+        is_fill: bool,
     ) -> Result<Self, &'static str> {
         let places = || layout.constraints.iter().flatten().map(|node| node.place);
         let (low, high) =
@@ -194,10 +196,13 @@ impl<'a> Domain<'a> {
             ends.iter().zip(&layout.constraints).filter(|(ends, _)| ends[0] != ends[1])
         {
             let Node { source, winding, .. } = constraint[0];
-            cuts += domain.add_constraint([a, b], Constraint { source, winding });
+            if is_fill && count > LONG_OUTLINE {
+                cuts += domain.flipping_cost([a, b]);
+            }
             if cuts > most_cuts {
                 return Err(TOO_CROSSED);
             }
+            cuts += domain.add_constraint([a, b], Constraint { source, winding });
         }
         domain.seeds = layout.seeds.iter().map(|&constraint| ends[constraint]).collect();
         let lines = [0, 1].map(|axis| Vec::from_iter(creases(chart, axis, low[axis], high[axis])));

@@ -19,7 +19,7 @@ const MAX_ROUNDS: usize = 16;
 const PASSES: usize = 48;
 /// Where points spread only as a front, more passes are allowed until so many vertices have been seen.
 const MAX_VISITS: usize = 4_000_000;
-/// The most cuts where the loops of one face cross, in its first round. They take a second or two.
+/// The most cuts where the loops of one face cross, in its first round. They take some seconds.
 const MAX_CUTS: usize = 1 << 19;
 /// How many times the work that is expected may be done, and how much more for a small body.
 const OVERRUN: usize = 8;

@@ -149,12 +149,13 @@ impl Attempt<'_> {
             _ if is_sewn => Rule::Untwisted,
             _ => Rule::EvenOdd,
         };
-        let mut domain = Domain::new(&face.chart, &layout, rule, self.budget.cuts(self.round))?;
+        let (most_cuts, is_fill) = (self.budget.cuts(self.round), face.fill_rule.is_some());
+        let mut domain = Domain::new(&face.chart, &layout, rule, most_cuts, is_fill)?;
         self.uncross(&domain, requests);
         if !self.is_last && !requests.is_empty() {
             return Ok(FaceMesh::default());
         }
-        if domain.leaks && face.fill_rule.is_some() {
+        if domain.leaks && is_fill {
             return Err(TOO_CROSSED);
         }
         if sizing.segments > 0 {
