@@ -89,7 +89,7 @@ fn a_fill_with_too_many_crossings_for_a_base_is_still_meshed_but_not_measured() 
 
 #[test]
 fn a_side_that_passes_thousands_of_corners_is_filled() {
-    let zigzag = |k: u32| DVec2::new(f64::from(k) / 8000.0, if k % 2 == 0 { 0.01 } else { 0.02 });
+    let zigzag = |k: u32| DVec2::new(f64::from(k) / 8000.0, 0.01 * f64::from(1 + k % 2));
     let teeth = Vec::from_iter((0..=8000).map(zigzag).chain([DVec2::ONE, DVec2::Y]));
     let mirrored = Vec::from_iter(teeth.iter().map(|at| at * DVec2::new(1.0, -1.0)));
     let between = [[0.0, 0.0], [1.0, -0.005], [1.0, 0.005]].map(DVec2::from).into();
